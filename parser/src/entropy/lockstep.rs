@@ -1,0 +1,192 @@
+//! Decodes all scans of a progressive or arithmetic file together, one MCU row at a time.
+//!
+//! Every scan keeps its own place in the file, so a row is finished before the next is begun. The
+//! coefficients in work stay in the cache, and the memory does not grow with the height.
+
+use std::ops::Range;
+
+use super::layout::Layout;
+use super::restart::Intervals;
+use super::stripe::Stripe;
+use super::unstuff::unstuff;
+use super::{arithmetic, progressive};
+use crate::cpu::Cpu;
+use crate::sink::Sink;
+use crate::{Coding, Scan, Structure, Warning};
+
+/// Some MCUs of one row, all in one restart interval.
+pub(super) struct Span<'a> {
+    /// The interval's data, without stuffed bytes.
+    pub data: &'a [u8],
+    pub layout: &'a Layout,
+    /// For each component of the frame.
+    pub stripes: &'a mut [Stripe],
+    pub row: usize,
+    pub columns: Range<usize>,
+}
+
+/// The MCU column at which decoding had to stop, and why.
+pub(super) struct Stopped {
+    pub column: usize,
+    pub cause: Warning,
+}
+
+/// One kind of scan.
+pub(super) trait ScanDecoder {
+    /// Returns to the state at the start of a restart interval. `is_cut_off` says that the file
+    /// ends with this interval's data.
+    fn restart(&mut self, is_cut_off: bool);
+
+    fn decode(&mut self, span: Span) -> Result<(), Stopped>;
+
+    /// How many bytes of the interval have been used.
+    fn bytes_used(&self) -> usize;
+}
+
+/// Decodes the scans, and returns for each the share of its MCUs that was there.
+pub(super) fn decode(
+    cpu: impl Cpu,
+    structure: &Structure,
+    scans: &[&Scan],
+    sink: &mut impl Sink,
+    warnings: &mut Vec<Warning>,
+) -> Vec<f64> {
+    let frame = &structure.frame;
+    let (mcu_columns, mcu_rows) = frame.mcu_grid();
+    let mut stripes: Vec<_> =
+        frame.components.iter().map(|component| Stripe::new(component, mcu_columns)).collect();
+    let mut readers: Vec<_> =
+        scans.iter().map(|scan| ScanReader::new(cpu, structure, scan)).collect();
+    for scan in scans.iter().filter(|scan| scan.is_first_pass()) {
+        scan.components.iter().for_each(|&index| stripes[index].first_passes += 1);
+    }
+    // End-of-band runs let a few bytes stand for millions of blocks. DC values do not, so the
+    // picture ends with them; a file without any is held to a block for each of its bits.
+    let has_dc = scans.iter().any(|scan| scan.spectral_start == 0 && scan.is_first_pass());
+    let rows_without_dc = structure.bytes.len().saturating_mul(8) / mcu_columns + 1;
+
+    for mcu_row in 0..mcu_rows {
+        let dc_goes_on = |reader: &ScanReader| {
+            reader.scan.spectral_start == 0
+                && reader.scan.is_first_pass()
+                && reader.expected.is_some()
+        };
+        if if has_dc { !readers.iter().any(dc_goes_on) } else { mcu_row >= rows_without_dc } {
+            Warning::Truncated.note(warnings);
+            break;
+        }
+        for reader in &mut readers {
+            reader.read_mcu_row(mcu_row, &mut stripes, warnings);
+        }
+        cpu.run(
+            #[inline(always)]
+            || {
+                for (index, (stripe, component)) in
+                    stripes.iter_mut().zip(&frame.components).enumerate()
+                {
+                    stripe.flush(index, component, mcu_row, sink);
+                }
+            },
+        );
+    }
+    readers.iter().map(|reader| reader.decoded as f64 / reader.layout.mcu_count() as f64).collect()
+}
+
+/// One scan's place in the file and in the picture.
+struct ScanReader<'a> {
+    scan: &'a Scan<'a>,
+    layout: Layout,
+    /// The scan's rows of MCUs in each of the frame's.
+    rows_each: usize,
+    decoder: Box<dyn ScanDecoder + 'a>,
+    intervals: Intervals<'a>,
+    /// The MCUs still to come in this restart interval; `None` when the scan is over.
+    expected: Option<Range<usize>>,
+    /// The intervals after this one.
+    raw: &'a [u8],
+    data: Vec<u8>,
+    decoded: usize,
+}
+
+impl<'a> ScanReader<'a> {
+    fn new(cpu: impl Cpu, structure: &Structure, scan: &'a Scan<'a>) -> Self {
+        let frame = &structure.frame;
+        let layout = Layout::new(frame, scan);
+        let (intervals, first) = Intervals::new(scan, layout.mcu_count());
+        let decoder = match frame.coding {
+            Coding::Huffman => progressive::decoder(cpu, scan),
+            Coding::Arithmetic => arithmetic::decoder(scan, &layout),
+        };
+        let rows_each = usize::from(frame.components[scan.components[0]].vertical_sampling)
+            / layout.slots[0].down;
+        let mut reader = Self {
+            scan,
+            layout,
+            rows_each,
+            decoder,
+            intervals,
+            expected: Some(first),
+            raw: scan.data,
+            data: Vec::new(),
+            decoded: 0,
+        };
+        if scan.restart_markers.is_empty() {
+            reader.data.reserve_exact(scan.data.len());
+        }
+        reader.load_interval();
+        reader
+    }
+
+    fn load_interval(&mut self) {
+        self.data.clear();
+        unstuff(&mut self.raw, &mut self.data, usize::MAX);
+        self.decoder.restart(self.raw.is_empty() && !self.scan.terminated);
+    }
+
+    fn read_mcu_row(
+        &mut self,
+        mcu_row: usize,
+        stripes: &mut [Stripe],
+        warnings: &mut Vec<Warning>,
+    ) {
+        let width = self.layout.mcu_columns;
+        let end = ((mcu_row + 1) * self.rows_each).min(self.layout.mcu_rows) * width;
+        while let Some(expected) = self.expected.clone().filter(|expected| expected.start < end) {
+            let (row, first) = (expected.start / width, expected.start % width);
+            let columns = first..width.min(first + expected.len());
+            let result = self.decoder.decode(Span {
+                data: &self.data,
+                layout: &self.layout,
+                stripes,
+                row,
+                columns: columns.clone(),
+            });
+            let reached = result.as_ref().map_or_else(|stopped| stopped.column, |()| columns.end);
+            self.count(stripes, row, first..reached);
+
+            let rest = expected.start + columns.len()..expected.end;
+            match result {
+                Ok(()) if !rest.is_empty() => {
+                    self.expected = Some(rest);
+                    continue;
+                }
+                Ok(()) if self.decoder.bytes_used() >= self.data.len() => {}
+                Ok(()) => Warning::ExtraScanData.note(warnings),
+                Err(stopped) => stopped.cause.note(warnings),
+            }
+            self.expected = self.intervals.after_marker(warnings);
+            self.load_interval();
+        }
+    }
+
+    fn count(&mut self, stripes: &mut [Stripe], row: usize, columns: Range<usize>) {
+        self.decoded += columns.len();
+        for slot in self.layout.slots.iter().filter(|slot| slot.x == 0 && self.scan.is_first_pass())
+        {
+            let passes = &mut stripes[slot.component].row(slot.row(row)).first_passes;
+            passes[slot.column(columns.start)..slot.column(columns.end)]
+                .iter_mut()
+                .for_each(|count| *count += 1);
+        }
+    }
+}

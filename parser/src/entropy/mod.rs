@@ -1,0 +1,98 @@
+//! Entropy decoding: from the data of the scans to blocks in a sink.
+
+mod arithmetic;
+mod huffman;
+mod layout;
+mod lockstep;
+mod progression;
+mod progressive;
+mod restart;
+mod sequential;
+mod stripe;
+mod unstuff;
+
+use crate::cpu::{self, Cpu, Portable};
+use crate::sink::Sink;
+use crate::{Coding, Error, ErrorKind, Process, Scan, Structure, Warning};
+use progression::Progression;
+
+/// Choices that change the speed and never the result.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tuning {
+    /// Use no instructions beyond the target's baseline.
+    pub portable: bool,
+    /// Share the work on a large sequential scan with a second thread.
+    pub second_thread: bool,
+}
+
+/// How the decoding went.
+#[derive(Clone, Debug)]
+pub struct Outcome {
+    /// Those of the headers and of the scans.
+    pub warnings: Vec<Warning>,
+    /// How much of the picture's data was there, from 0 to 1.
+    pub decoded_share: f64,
+    /// For each component, a bit for each zigzag place that some scan codes.
+    pub coded_frequencies: Vec<u64>,
+}
+
+/// Decodes every scan into `sink`.
+pub fn decode(
+    structure: &Structure,
+    sink: &mut impl Sink,
+    tuning: Tuning,
+) -> Result<Outcome, Error> {
+    if structure.frame.process == Process::Lossless {
+        return Err(Error::new(ErrorKind::Unsupported, "a lossless JPEG has no DCT coefficients"));
+    }
+    Ok(match cpu::best().filter(|_| !tuning.portable) {
+        Some(cpu) => decode_on(cpu, structure, sink, tuning),
+        None => decode_on(Portable, structure, sink, tuning),
+    })
+}
+
+fn decode_on(
+    cpu: impl Cpu,
+    structure: &Structure,
+    sink: &mut impl Sink,
+    tuning: Tuning,
+) -> Outcome {
+    let frame = &structure.frame;
+    let mut warnings = structure.warnings.clone();
+    let scans = usable_scans(structure, &mut warnings);
+    let shares = if frame.coding == Coding::Huffman && frame.process != Process::Progressive {
+        let decode =
+            |scan: &&Scan| sequential::decode(cpu, frame, scan, sink, tuning, &mut warnings);
+        scans.iter().map(decode).collect()
+    } else {
+        lockstep::decode(cpu, structure, &scans, sink, &mut warnings)
+    };
+    let mut progression = Progression::new(frame);
+    for (scan, share) in scans.iter().zip(shares) {
+        progression.add(scan, share, &mut warnings);
+    }
+    progression.into_outcome(warnings)
+}
+
+/// The scans that have data, less those that would hand a component to the sink twice.
+fn usable_scans<'s, 'a>(
+    structure: &'s Structure<'a>,
+    warnings: &mut Vec<Warning>,
+) -> Vec<&'s Scan<'a>> {
+    let frame = &structure.frame;
+    let mut usable: Vec<&Scan> = Vec::new();
+    for scan in &structure.scans {
+        let overlaps = |earlier: &&Scan| {
+            earlier.components.iter().any(|index| scan.components.contains(index))
+        };
+        // The arithmetic coder drops final zero bytes, which may leave none.
+        if scan.data.is_empty() && !(frame.coding == Coding::Arithmetic && scan.terminated) {
+            Warning::Truncated.note(warnings);
+        } else if frame.process != Process::Progressive && usable.iter().any(overlaps) {
+            Warning::RepeatedScan.note(warnings);
+        } else {
+            usable.push(scan);
+        }
+    }
+    usable
+}

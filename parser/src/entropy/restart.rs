@@ -1,0 +1,55 @@
+//! Which MCUs each stretch of data between restart markers stands for (E.2.4).
+
+use std::ops::Range;
+
+use crate::{Scan, Warning};
+
+/// Places the stretches of a scan in order, using the markers' numbers to get past damage.
+pub(super) struct Intervals<'a> {
+    markers: &'a [u8],
+    mcus_each: usize,
+    mcu_count: usize,
+    /// The index of the interval that comes next if nothing is lost.
+    next: usize,
+}
+
+impl<'a> Intervals<'a> {
+    /// Also returns the MCUs of the data before the first marker.
+    pub fn new(scan: &'a Scan, mcu_count: usize) -> (Self, Range<usize>) {
+        let mcus_each = match scan.restart_interval {
+            0 => mcu_count,
+            interval => interval.into(),
+        };
+        let intervals = Self { markers: &scan.restart_markers, mcus_each, mcu_count, next: 1 };
+        (intervals, 0..mcus_each.min(mcu_count))
+    }
+
+    /// The MCUs of the data after the next marker: empty if that data has no place, and `None` at
+    /// the end of the scan.
+    pub fn after_marker(&mut self, warnings: &mut Vec<Warning>) -> Option<Range<usize>> {
+        let remaining = self.mcu_count.div_ceil(self.mcus_each).saturating_sub(self.next);
+        if remaining == 0 {
+            return None;
+        }
+        let Some((&marker, later)) = self.markers.split_first() else {
+            Warning::Truncated.note(warnings);
+            return None;
+        };
+        self.markers = later;
+        let ahead_of_expected = |number: u8| (usize::from(number) + 8 - (self.next - 1) % 8) % 8;
+        let skipped = ahead_of_expected(marker);
+        if skipped != 0 {
+            Warning::BadRestartMarker.note(warnings);
+            // The marker after this one tells a stray or misnumbered marker from lost ones.
+            match later.first().map(|&number| ahead_of_expected(number)) {
+                Some(0) if skipped != 7 || later.len() >= remaining => return Some(0..0),
+                Some(1) => {}
+                _ if skipped >= remaining => {}
+                _ => self.next += skipped,
+            }
+        }
+        let start = self.next * self.mcus_each;
+        self.next += 1;
+        Some(start..(start + self.mcus_each).min(self.mcu_count))
+    }
+}

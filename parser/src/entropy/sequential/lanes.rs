@@ -1,0 +1,157 @@
+//! Tokenizes a window at several places at once, so that the look-ups of one lane fill the waits
+//! of the others.
+//!
+//! Only the first lane starts from a known state. The others guess, and since Huffman codes
+//! resynchronize, they soon fall into step. Each lane runs on into the next one's share; where both
+//! reach the same bit in the same state, the next lane is right from there on. A guess therefore
+//! costs time when it fails, and never changes the result.
+
+use std::ops::Range;
+
+use super::automaton::{Automaton, Cursor};
+use super::token::Token;
+use super::window::{MARGIN, SENTINEL, Window};
+use crate::cpu::Cpu;
+
+const LANES: usize = 4;
+/// The symbols decoded between two looks at where the lanes are.
+const BURST: usize = 64;
+/// The bits that a lane runs into the next one's share; most guesses are in step by then.
+const OVERLAP: usize = 1024;
+
+// A burst may start just short of the limit, and each step may pass a sentinel.
+const _: () = assert!(BURST * (SENTINEL.len() + 1) + 8 <= MARGIN);
+
+/// The tokens of one window.
+#[derive(Default)]
+pub(super) struct Round {
+    lanes: [Lane; LANES],
+}
+
+#[derive(Default)]
+struct Lane {
+    /// Only ever grows, so that it is not cleared again for each round.
+    tokens: Vec<Token>,
+    /// Those of `tokens` that are right.
+    valid: Range<usize>,
+    /// The cursor at the start, and after each burst.
+    checkpoints: Vec<Cursor>,
+}
+
+impl Round {
+    /// Tokenizes the next window. Returns false at the end of the scan.
+    pub fn tokenize(&mut self, cpu: impl Cpu, automaton: &Automaton, window: &mut Window) -> bool {
+        if !window.slide() {
+            return false;
+        }
+        cpu.run(
+            #[inline(always)]
+            || self.run_side_by_side(automaton, window),
+        );
+        window.cursor = cpu.run(
+            #[inline(always)]
+            || self.stitch(automaton, window),
+        );
+        true
+    }
+
+    /// The tokens, in order.
+    pub fn pieces(&self) -> impl Iterator<Item = &[Token]> {
+        self.lanes.iter().map(|lane| &lane.tokens[lane.valid.clone()])
+    }
+
+    #[inline(always)]
+    fn run_side_by_side(&mut self, automaton: &Automaton, window: &Window) {
+        let span = window.limit - window.cursor.position;
+        let share_start = |lane: usize| window.cursor.position + span * lane / LANES;
+        let goals: [usize; LANES] =
+            std::array::from_fn(|lane| window.limit.min(share_start(lane + 1) + OVERLAP));
+        let mut cursors: [Cursor; LANES] =
+            std::array::from_fn(|lane| Cursor::at(share_start(lane)));
+        cursors[0] = window.cursor;
+        for (lane, cursor) in self.lanes.iter_mut().zip(cursors) {
+            lane.checkpoints.clear();
+            lane.checkpoints.push(cursor);
+        }
+
+        let mut decoded = 0;
+        while self.lanes.iter().zip(goals).any(|(lane, goal)| lane.end().position < goal) {
+            let [a, b, c, d] = self.lanes.each_mut().map(|lane| lane.burst_at(decoded));
+            for pair in 0..BURST / 2 {
+                automaton.step(window, &mut cursors[0], &mut a[pair]);
+                automaton.step(window, &mut cursors[1], &mut b[pair]);
+                automaton.step(window, &mut cursors[2], &mut c[pair]);
+                automaton.step(window, &mut cursors[3], &mut d[pair]);
+            }
+            decoded += BURST;
+            for (lane, cursor) in self.lanes.iter_mut().zip(&mut cursors) {
+                if lane.end().position < window.limit {
+                    lane.checkpoints.push(*cursor);
+                }
+                // A lane that has run out idles over old data, which keeps the loop above simple.
+                if cursor.position >= window.limit {
+                    *cursor = window.cursor;
+                }
+            }
+        }
+    }
+
+    /// Settles which tokens are right, and returns the cursor after the last.
+    #[inline(always)]
+    fn stitch(&mut self, automaton: &Automaton, window: &Window) -> Cursor {
+        let [first, others @ ..] = &mut self.lanes;
+        first.valid = 0..first.decoded();
+        let mut cursor = first.end();
+        let mut leader = first;
+        for lane in others {
+            lane.valid = 0..0;
+            while cursor.position < lane.end().position.min(window.limit) {
+                if let Some(index) = lane.index_of(cursor, automaton, window) {
+                    lane.valid = index..lane.decoded();
+                    cursor = lane.end();
+                    leader = lane;
+                    break;
+                }
+                for pair in leader.burst_at(leader.valid.end) {
+                    automaton.step(window, &mut cursor, pair);
+                }
+                leader.valid.end += BURST;
+            }
+        }
+        cursor
+    }
+}
+
+impl Lane {
+    #[inline(always)]
+    fn end(&self) -> Cursor {
+        self.checkpoints[self.checkpoints.len() - 1]
+    }
+
+    fn decoded(&self) -> usize {
+        BURST * (self.checkpoints.len() - 1)
+    }
+
+    #[inline(always)]
+    fn burst_at(&mut self, index: usize) -> &mut [[Token; 2]] {
+        if self.tokens.len() < index + BURST {
+            self.tokens.resize(index + 16 * BURST, Token::default());
+        }
+        self.tokens[index..index + BURST].as_chunks_mut().0
+    }
+
+    /// The index of the token that this lane decoded from `target`, if it came by there.
+    #[inline(always)]
+    fn index_of(&self, target: Cursor, automaton: &Automaton, window: &Window) -> Option<usize> {
+        let burst = self
+            .checkpoints
+            .partition_point(|cursor| cursor.position <= target.position)
+            .checked_sub(1)?;
+        let (mut cursor, mut index) = (self.checkpoints[burst], BURST * burst);
+        while cursor.position < target.position {
+            automaton.step(window, &mut cursor, &mut [Token::default()]);
+            index += 1;
+        }
+        (cursor == target).then_some(index)
+    }
+}

@@ -1,0 +1,127 @@
+//! Splits a file into marker segments (B.1.1).
+
+use super::code::*;
+
+/// A marker with what belongs to it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Segment<'a> {
+    /// The byte after `0xFF`.
+    pub marker: u8,
+    /// Where the marker's `0xFF` stands in the file.
+    pub offset: usize,
+    /// Bytes from `offset` to the end of the segment, `scan_data` included.
+    pub length: usize,
+    /// The content after the length field.
+    pub payload: &'a [u8],
+    /// After a scan header, the entropy-coded data with its restart markers; else empty.
+    pub scan_data: &'a [u8],
+    /// Whether the file ends inside the payload.
+    pub truncated: bool,
+    /// Whether anything but fill bytes stands between the previous segment and this one.
+    pub(crate) after_junk: bool,
+    /// The number, 0 to 7, of each restart marker in `scan_data`.
+    pub(crate) restart_markers: Vec<u8>,
+}
+
+impl Segment<'_> {
+    /// The marker's name in the standard, such as `SOF2` or `APP1`.
+    pub fn name(&self) -> String {
+        let name = match self.marker {
+            TEM => "TEM",
+            DHT => "DHT",
+            JPG => "JPG",
+            DAC => "DAC",
+            SOI => "SOI",
+            EOI => "EOI",
+            SOS => "SOS",
+            DQT => "DQT",
+            DNL => "DNL",
+            DRI => "DRI",
+            DHP => "DHP",
+            EXP => "EXP",
+            COM => "COM",
+            SOF0..=SOF15 => return format!("SOF{}", self.marker - SOF0),
+            RST0..=RST7 => return format!("RST{}", self.marker - RST0),
+            APP0..=APP15 => return format!("APP{}", self.marker - APP0),
+            extension => return format!("JPG{}", extension & 15),
+        };
+        name.to_owned()
+    }
+}
+
+/// The segments of the first picture in `bytes`, up to its end-of-image marker. Junk is skipped.
+pub fn segments(bytes: &[u8]) -> Segments<'_> {
+    Segments { bytes, position: 0 }
+}
+
+/// The iterator that [`segments`] returns.
+#[derive(Clone, Debug)]
+pub struct Segments<'a> {
+    bytes: &'a [u8],
+    position: usize,
+}
+
+impl<'a> Iterator for Segments<'a> {
+    type Item = Segment<'a>;
+
+    fn next(&mut self) -> Option<Segment<'a>> {
+        let rest = &self.bytes[self.position..];
+        let skipped =
+            rest.windows(2).position(|pair| is_marker(pair[0], pair[1]) || pair == [0xff, TEM])?;
+        let (marker, body) = (rest[skipped + 1], &rest[skipped + 2..]);
+        let wanted = match (marker, body) {
+            (TEM | RST0..=EOI, _) => 0,
+            (_, [high, low, ..]) => usize::from(u16::from_be_bytes([*high, *low])).max(2),
+            _ => 2,
+        };
+        let (content, after) = body.split_at(wanted.min(body.len()));
+        let mut restart_markers = Vec::new();
+        let scan_length = if marker == SOS { scan_length(after, &mut restart_markers) } else { 0 };
+        let segment = Segment {
+            marker,
+            offset: self.position + skipped,
+            length: 2 + content.len() + scan_length,
+            payload: content.get(2..).unwrap_or_default(),
+            scan_data: &after[..scan_length],
+            truncated: content.len() < wanted,
+            after_junk: rest[..skipped].iter().any(|&byte| byte != 0xff),
+            restart_markers,
+        };
+        self.position =
+            if marker == EOI { self.bytes.len() } else { segment.offset + segment.length };
+        Some(segment)
+    }
+}
+
+/// Codes below SOF0 are reserved: where they appear they are damage, not structure.
+#[inline(always)]
+fn is_marker(first: u8, second: u8) -> bool {
+    (first == 0xff) & (SOF0..=COM).contains(&second)
+}
+
+/// The length of the entropy-coded data at the start of `bytes`.
+fn scan_length(bytes: &[u8], restart_markers: &mut Vec<u8>) -> usize {
+    let mut position = 0;
+    while let Some(at) = find_marker(bytes, position) {
+        match bytes[at + 1] {
+            marker @ RST0..=RST7 => restart_markers.push(marker - RST0),
+            _ => return at,
+        }
+        position = at + 2;
+    }
+    bytes.len()
+}
+
+fn find_marker(bytes: &[u8], mut position: usize) -> Option<usize> {
+    // Testing pairs in bulk vectorizes; `memchr` would stop at every stuffed 0xFF.
+    const BULK: usize = 64;
+    while let Some(chunk) = bytes[position..].first_chunk::<{ BULK + 1 }>() {
+        if (0..BULK).fold(false, |found, i| found | is_marker(chunk[i], chunk[i + 1])) {
+            break;
+        }
+        position += BULK;
+    }
+    let found = bytes[position..].windows(2).position(|pair| is_marker(pair[0], pair[1]))?;
+    Some(position + found)
+}
