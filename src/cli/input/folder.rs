@@ -1,0 +1,85 @@
+//! Searches a folder in depth, in the order of the names. Links to folders are not followed, so
+//! there are no loops.
+//!
+//! Sorting has to hold a folder's whole listing. Here that is the bare names in one buffer, where
+//! general walkers keep over a hundred bytes an entry, which shows in a folder of a million.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::{Input, Search, name_from_bytes, shard};
+
+/// The wanted files, and a failed input for each folder that cannot be listed.
+pub fn walk(root: PathBuf, search: Search) -> impl Iterator<Item = Result<PathBuf, Input>> + Send {
+    let mut open: Vec<Listing> = Vec::new();
+    let mut to_list = Some(root);
+    std::iter::from_fn(move || {
+        loop {
+            if let Some(folder) = to_list.take() {
+                match Listing::read(&folder, search) {
+                    Ok(listing) => open.push(listing),
+                    Err(error) => return Some(Err(Input::failed(folder, error))),
+                }
+            }
+            match open.last_mut()?.pop() {
+                Some((path, Kind::File)) => return Some(Ok(path)),
+                Some((path, Kind::Folder)) => to_list = Some(path),
+                None => drop(open.pop()),
+            }
+        }
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    File,
+    Folder,
+}
+
+struct Entry {
+    start: u32,
+    length: u16,
+    kind: Kind,
+}
+
+struct Listing {
+    folder: PathBuf,
+    names: Vec<u8>,
+    /// The first name last.
+    entries: Vec<Entry>,
+}
+
+impl Listing {
+    fn read(folder: &Path, search: Search) -> io::Result<Self> {
+        let (mut names, mut entries) = (Vec::new(), Vec::new());
+        for entry in folder.read_dir()? {
+            let entry = entry?;
+            let name = entry.file_name();
+            let kind = if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                Kind::Folder
+            } else {
+                Kind::File
+            };
+            if kind == Kind::Folder || search.wants(name.as_ref()) || shard::is_shard(name.as_ref())
+            {
+                let start = u32::try_from(names.len())
+                    .map_err(|_| io::Error::other("too many names to sort"))?;
+                entries.push(Entry { start, length: name.len() as u16, kind });
+                names.extend_from_slice(name.as_encoded_bytes());
+            }
+        }
+        entries.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.name(&names)));
+        Ok(Self { folder: folder.to_owned(), names, entries })
+    }
+
+    fn pop(&mut self) -> Option<(PathBuf, Kind)> {
+        let entry = self.entries.pop()?;
+        Some((self.folder.join(name_from_bytes(entry.name(&self.names))), entry.kind))
+    }
+}
+
+impl Entry {
+    fn name<'a>(&self, names: &'a [u8]) -> &'a [u8] {
+        &names[self.start as usize..][..self.length.into()]
+    }
+}

@@ -1,0 +1,101 @@
+//! The command line: flags, file walking and printing.
+
+mod analyze;
+mod audit;
+mod batch;
+mod coefficients;
+mod compare;
+mod evaluate;
+mod generate;
+mod input;
+mod inspect;
+mod lambda;
+mod limits;
+mod output;
+mod report;
+
+use std::io;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  jpegauge photo.jpg                        what one file lost
+  jpegauge photos/ --format csv             a row for each JPEG in a folder
+  jpegauge lambda photo.jpg                 the Laplacian fit of each frequency
+  jpegauge audit site/ --min-psnr 35        check files against a policy
+  jpegauge report photos/ -o report.html    a page to look at
+
+Exit status: 0 done, 1 a policy was broken, 2 wrong usage or a file could not be analyzed.";
+
+/// Tells how much a JPEG lost, without the original and without decoding a pixel.
+#[derive(Parser)]
+#[command(name = "jpegauge", version, after_help = EXAMPLES)]
+#[command(
+    args_conflicts_with_subcommands = true,
+    subcommand_negates_reqs = true,
+    arg_required_else_help = true
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    analyze: analyze::Args,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Estimate the PSNR and name the encoder of each file (the default)
+    Analyze(analyze::Args),
+    /// Give the Laplacian fit of each component and frequency
+    Lambda(lambda::Args),
+    /// Check encoder settings against a policy
+    Audit(audit::Args),
+    /// List the segments, tables and scans of a file
+    Inspect(inspect::Args),
+    /// Write the quantized coefficients to a NumPy .npz file
+    Coefficients(coefficients::Args),
+    /// Measure a file against its original
+    Compare(compare::Args),
+    /// Measure how well each metric agrees with given scores
+    Evaluate(evaluate::Args),
+    /// Write an HTML page about files
+    Report(report::Args),
+    /// Print shell completions or the man page
+    Generate(generate::Args),
+}
+
+/// The exit status. Of two outcomes, the greater is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Exit {
+    Done = 0,
+    PolicyBroken = 1,
+    Failed = 2,
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let outcome = match &cli.command.unwrap_or(Command::Analyze(cli.analyze)) {
+        Command::Analyze(args) => analyze::run(args),
+        Command::Lambda(args) => lambda::run(args),
+        Command::Audit(args) => audit::run(args),
+        Command::Inspect(args) => inspect::run(args),
+        Command::Coefficients(args) => coefficients::run(args),
+        Command::Compare(args) => compare::run(args),
+        Command::Evaluate(args) => evaluate::run(args),
+        Command::Report(args) => report::run(args),
+        Command::Generate(args) => generate::run(args),
+    };
+    let exit = outcome.unwrap_or_else(|error| {
+        if error
+            .downcast_ref::<io::Error>()
+            .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+        {
+            return Exit::Done;
+        }
+        output::complain(format_args!("{error:#}"));
+        Exit::Failed
+    });
+    ExitCode::from(exit as u8)
+}

@@ -1,0 +1,90 @@
+//! Where results and messages go.
+
+mod file;
+mod rows;
+mod text;
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+use anstream::{AutoStream, ColorChoice};
+use indicatif::ProgressBar;
+
+pub use file::write_atomically;
+pub use rows::{Format, RowWriter};
+pub use text::{Styles, file_size, grid, number, printable};
+
+/// Results are held no longer than this while more are coming.
+const LONGEST_DELAY: Duration = Duration::from_millis(100);
+const BUFFER_SIZE: usize = 64 << 10;
+
+static PROGRESS_BAR: OnceLock<ProgressBar> = OnceLock::new();
+
+/// From now on, takes `bar` off the screen while anything else is written there.
+pub fn keep_clear_of(bar: ProgressBar) {
+    PROGRESS_BAR.get_or_init(|| bar);
+}
+
+fn with_bar_hidden<R>(write: impl FnOnce() -> R) -> R {
+    match PROGRESS_BAR.get() {
+        Some(bar) => bar.suspend(write),
+        None => write(),
+    }
+}
+
+/// Writes a line to standard error.
+pub fn complain(message: impl Display) {
+    let line = format!("jpegauge: {}\n", printable(&message.to_string()));
+    // If even this cannot be written, the exit status still tells.
+    let _ = with_bar_hidden(|| io::stderr().write_all(line.as_bytes()));
+}
+
+/// Standard output, written in whole results. Call `flush` at the end.
+pub struct Output {
+    pub is_terminal: bool,
+    pub styles: Styles,
+    buffer: Vec<u8>,
+    flushed_at: Instant,
+}
+
+impl Output {
+    pub fn new() -> Self {
+        let styles = Styles::new(AutoStream::choice(&io::stdout()) != ColorChoice::Never);
+        Self {
+            is_terminal: io::stdout().is_terminal(),
+            styles,
+            buffer: Vec::new(),
+            flushed_at: Instant::now(),
+        }
+    }
+
+    /// Marks the end of a result, which may now be sent on.
+    pub fn end_result(&mut self) -> io::Result<()> {
+        let is_due = self.is_terminal
+            || self.buffer.len() >= BUFFER_SIZE
+            || self.flushed_at.elapsed() >= LONGEST_DELAY;
+        if is_due { self.flush() } else { Ok(()) }
+    }
+}
+
+impl Write for Output {
+    #[inline]
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.buffer.write(bytes)
+    }
+
+    #[inline]
+    fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.buffer.write_all(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        let send = || io::stdout().write_all(&self.buffer).and_then(|()| io::stdout().flush());
+        let sent = if self.is_terminal { with_bar_hidden(send) } else { send() };
+        self.buffer.clear();
+        self.flushed_at = Instant::now();
+        sent
+    }
+}

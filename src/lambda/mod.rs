@@ -1,0 +1,109 @@
+//! The table behind nPSNR: a row for each component and frequency.
+
+mod laplacian;
+mod shape;
+
+use jpegauge_parser::internals::ZIGZAG_INDEX;
+use jpegauge_parser::parse;
+use serde::Serialize;
+
+use crate::statistics::{ComponentStatistics, Statistics};
+use crate::{Error, Options, Status, estimate, npsnr};
+
+/// The fits of all frequencies of a file.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LambdaTable {
+    /// [`Status::Partial`] if the file is damaged or unfinished, else [`Status::Ok`].
+    pub status: Status,
+    /// The rules that the file breaks, as in [`Record::warnings`](crate::Record::warnings).
+    pub warnings: Vec<&'static str>,
+    /// 64 for each component, by `v` and then by `u`.
+    pub rows: Vec<LambdaRow>,
+}
+
+/// The fit of one frequency. The row with `u` and `v` both zero describes the differences of
+/// successive DC values. Figures are `None` where they do not exist or nothing was decoded.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LambdaRow {
+    /// Counted from 0.
+    pub component: u8,
+    /// The horizontal frequency, 0 to 7.
+    pub u: u8,
+    /// The vertical frequency, 0 to 7.
+    pub v: u8,
+    /// The place in zigzag order.
+    pub zigzag: u8,
+    /// The quantization step.
+    pub step: u16,
+    /// The Laplacian's parameter, from the second moment of the dequantized values; 10,000 where
+    /// all are zero.
+    pub lambda: Option<f64>,
+    /// The mean square quantization error that follows from `lambda`, before nPSNR's weights.
+    pub msqe: Option<f64>,
+    /// The mean square error as the calibrated model estimates it.
+    pub msqe_calibrated: Option<f64>,
+    /// The blocks behind the row. The DC differences are one fewer.
+    pub blocks: u64,
+    /// The share of the values that are zero.
+    pub zero_share: Option<f64>,
+    /// The maximum-likelihood λ, given that the values were rounded.
+    pub lambda_ml: Option<f64>,
+    /// The maximum-likelihood shape of a generalized Gaussian: 1 is Laplacian, 2 is normal.
+    pub shape: Option<f64>,
+    /// Pearson's χ² of the counts against the Laplacian with `lambda_ml`.
+    pub chi_square: Option<f64>,
+    /// Its degrees of freedom.
+    pub chi_square_dof: Option<u32>,
+    /// The chance of so large a χ² if the values were Laplacian.
+    pub chi_square_p: Option<f64>,
+    /// Each quantized value that occurs, in rising order, with its count. It is not serialized.
+    #[serde(skip)]
+    pub histogram: Vec<(i32, u64)>,
+}
+
+/// Fits every frequency of every component of a JPEG.
+pub fn lambda_table(bytes: &[u8], options: &Options) -> Result<LambdaTable, Error> {
+    let structure = parse(bytes, &options.limits)?;
+    let statistics = Statistics::gather(&structure, options.tuning())?;
+    let mut rows = Vec::new();
+    for (component_index, component) in statistics.components.iter().enumerate() {
+        let calibrated = estimate::frequency_errors(&structure, &statistics, component_index);
+        rows.extend((0..64).map(|index| LambdaRow {
+            component: component_index as u8,
+            u: index as u8 % 8,
+            v: index as u8 / 8,
+            zigzag: ZIGZAG_INDEX[index],
+            step: component.steps[index],
+            msqe_calibrated: calibrated.map(|errors| errors[index]),
+            ..fits(component, index)
+        }));
+    }
+    Ok(LambdaTable { status: statistics.status(), warnings: statistics.warning_codes(), rows })
+}
+
+fn fits(component: &ComponentStatistics, index: usize) -> LambdaRow {
+    if component.blocks == 0 || !component.is_coded(index) {
+        return LambdaRow::default();
+    }
+    let fit = npsnr::fit(component, index);
+    let histogram = component.histogram(index);
+    let rate = laplacian::most_likely_rate(&histogram);
+    let test = rate.and_then(|rate| laplacian::goodness_of_fit(&histogram, rate));
+    let step = f64::from(component.steps[index]);
+    LambdaRow {
+        lambda: Some(fit.lambda),
+        msqe: Some(fit.error),
+        blocks: component.blocks,
+        zero_share: (histogram.total() > 0)
+            .then(|| f64::from(histogram.count(0)) / histogram.total() as f64),
+        lambda_ml: rate.filter(|_| step > 0.0).map(|rate| rate / step),
+        shape: rate.and_then(|rate| shape::most_likely_shape(&histogram, rate)),
+        chi_square: test.map(|test| test.statistic),
+        chi_square_dof: test.map(|test| test.degrees_of_freedom),
+        chi_square_p: test.map(|test| test.p_value),
+        histogram: histogram.iter().map(|(value, count)| (value, count.into())).collect(),
+        ..LambdaRow::default()
+    }
+}

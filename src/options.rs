@@ -1,0 +1,28 @@
+//! What a caller can choose.
+
+use jpegauge_parser::Limits;
+use jpegauge_parser::internals::Tuning;
+
+/// Choices for an analysis. Change the fields of [`Options::default`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The largest input that is accepted.
+    pub limits: Limits,
+    /// Also decode the pixels of a JPEG, for the spatial metrics. Off by default.
+    pub pixel: bool,
+    /// The most threads to use on one file; 1 by default. The result does not depend on it.
+    pub threads: usize,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { limits: Limits::default(), pixel: false, threads: 1 }
+    }
+}
+
+impl Options {
+    pub(crate) fn tuning(&self) -> Tuning {
+        Tuning { second_thread: self.threads > 1, ..Tuning::default() }
+    }
+}

@@ -1,0 +1,124 @@
+//! The result for one file. Every output derives from it.
+
+use serde::Serialize;
+
+use crate::Error;
+
+/// How far the analysis got.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// The whole picture was read.
+    #[default]
+    Ok,
+    /// The file is damaged or unfinished; the figures describe what could be read.
+    Partial,
+    /// Nothing could be read; [`Record::error`] says why.
+    Error,
+}
+
+/// What is known of one file. It is flat, so that JSON, CSV and a data frame agree, and what is
+/// unknown is `None`. PSNR values are in dB.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The path as given; `None` for bytes.
+    pub path: Option<String>,
+    /// How far the analysis got.
+    pub status: Status,
+    /// The cause, if the status is [`Status::Error`].
+    pub error: Option<String>,
+    /// Codes that stay the same in every release, such as `missing_eoi`.
+    pub warnings: Vec<&'static str>,
+
+    /// In pixels.
+    pub width: Option<u32>,
+    /// In pixels.
+    pub height: Option<u32>,
+    /// The length of the file.
+    pub bytes: Option<u64>,
+    /// The bits of the whole file, metadata included, for each pixel.
+    pub bits_per_pixel: Option<f64>,
+    /// `baseline`, `extended`, `progressive` or `lossless`; `bitmap` for other formats.
+    pub process: Option<&'static str>,
+    /// `huffman` or `arithmetic`.
+    pub coding: Option<&'static str>,
+    /// Bits in a sample.
+    pub precision: Option<u8>,
+    /// `grey`, `ycbcr`, `rgb`, `cmyk` or `ycck`.
+    pub color: Option<&'static str>,
+    /// A ratio such as `4:2:0`, or the sampling factors where no ratio names them. Grey has none.
+    pub subsampling: Option<String>,
+    /// How much of the picture's data was there, from 0 to 1.
+    pub decoded_share: Option<f64>,
+
+    /// The nPSNR of the first component: a score, more than a PSNR.
+    pub npsnr: Option<f64>,
+    /// The weighted mean square quantization error behind `npsnr`.
+    pub msqe: Option<f64>,
+    /// The nPSNR of component 1, counting from 0: usually Cb.
+    pub npsnr_1: Option<f64>,
+    /// The nPSNR of component 2: usually Cr.
+    pub npsnr_2: Option<f64>,
+    /// The nPSNR of component 3: black, where there are four.
+    pub npsnr_3: Option<f64>,
+
+    /// The estimated luma PSNR of the last save.
+    pub psnr: Option<f64>,
+    /// The lower end of a 90% interval for `psnr`.
+    pub psnr_low: Option<f64>,
+    /// The upper end of that interval.
+    pub psnr_high: Option<f64>,
+    /// The estimated PSNR over all R, G and B samples.
+    pub psnr_rgb: Option<f64>,
+    /// The estimated luma PSNR, with each frequency weighted by its visibility.
+    pub psnr_hvs: Option<f64>,
+    /// The estimated luma PSNR against the picture before the earliest save that was found.
+    pub psnr_overall: Option<f64>,
+
+    /// The family of the quantization tables.
+    pub encoder: Option<&'static str>,
+    /// The setting, on that encoder's own scale.
+    pub quality: Option<f64>,
+    /// The setting for chroma.
+    pub quality_chroma: Option<f64>,
+    /// Whether the setting reproduces the tables.
+    pub quality_exact: Option<bool>,
+    /// The nearest libjpeg quality.
+    pub ijg_quality: Option<u8>,
+
+    /// Whether an earlier JPEG save was found. False means none found, not that there was none.
+    pub recompressed: Option<bool>,
+    /// The libjpeg quality of that save.
+    pub first_quality: Option<u8>,
+    /// The first column at which a block of that save starts.
+    pub first_offset_x: Option<u32>,
+    /// The first row at which a block of that save starts.
+    pub first_offset_y: Option<u32>,
+
+    /// The JPEG quality score of Wang, Sheikh and Bovik: about 1 (worst) to 10.
+    pub wang_score: Option<f64>,
+    /// Its feature B: the mean step across block boundaries.
+    pub wang_blockiness: Option<f64>,
+    /// Its feature A: the mean step within blocks.
+    pub wang_activity: Option<f64>,
+    /// Its feature Z: the rate of zero crossings.
+    pub wang_zero_crossings: Option<f64>,
+    /// The perceptual blockiness of Liu and Heynderickx; higher is worse.
+    pub npbm: Option<f64>,
+    /// The width of the blocks found in the pixels.
+    pub grid_period_x: Option<f64>,
+    /// Their height.
+    pub grid_period_y: Option<f64>,
+    /// The first column that starts a block.
+    pub grid_offset_x: Option<u32>,
+    /// The first row that starts a block.
+    pub grid_offset_y: Option<u32>,
+}
+
+impl From<Error> for Record {
+    fn from(error: Error) -> Self {
+        Self { status: Status::Error, error: Some(error.to_string()), ..Self::default() }
+    }
+}
