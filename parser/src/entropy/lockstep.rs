@@ -12,7 +12,7 @@ use super::unstuff::unstuff;
 use super::{arithmetic, progressive};
 use crate::cpu::Cpu;
 use crate::sink::Sink;
-use crate::{Coding, Scan, Structure, Warning};
+use crate::{Coding, Component, Scan, Structure, Warning};
 
 /// Some MCUs of one row, all in one restart interval.
 pub(super) struct Span<'a> {
@@ -60,18 +60,13 @@ pub(super) fn decode(
     for scan in scans.iter().filter(|scan| scan.is_first_pass()) {
         scan.components.iter().for_each(|&index| stripes[index].first_passes += 1);
     }
-    // End-of-band runs let a few bytes stand for millions of blocks. DC values do not, so the
-    // picture ends with them; a file without any is held to a block for each of its bits.
-    let has_dc = scans.iter().any(|scan| scan.spectral_start == 0 && scan.is_first_pass());
-    let rows_without_dc = structure.bytes.len().saturating_mul(8) / mcu_columns + 1;
+    let begins_dc = |scan: &Scan| scan.spectral_start == 0 && scan.is_first_pass();
+    let has_dc = scans.iter().any(|scan| begins_dc(scan));
+    let plausible_rows = plausible_rows(structure);
 
     for mcu_row in 0..mcu_rows {
-        let dc_goes_on = |reader: &ScanReader| {
-            reader.scan.spectral_start == 0
-                && reader.scan.is_first_pass()
-                && reader.expected.is_some()
-        };
-        if if has_dc { !readers.iter().any(dc_goes_on) } else { mcu_row >= rows_without_dc } {
+        let dc_goes_on = |reader: &ScanReader| begins_dc(reader.scan) && reader.expected.is_some();
+        if mcu_row > plausible_rows || has_dc && !readers.iter().any(dc_goes_on) {
             Warning::Truncated.note(warnings);
             break;
         }
@@ -90,6 +85,15 @@ pub(super) fn decode(
         );
     }
     readers.iter().map(|reader| reader.decoded as f64 / reader.layout.mcu_count() as f64).collect()
+}
+
+/// End-of-band runs and arithmetic coding let a few bytes stand for millions of blank blocks. A
+/// file is believed for a million blocks, and for 64 more with each of its bytes.
+fn plausible_rows(structure: &Structure) -> usize {
+    let frame = &structure.frame;
+    let blocks: usize = frame.components.iter().map(Component::block_count).sum();
+    let granted = structure.bytes.len().saturating_mul(64).saturating_add(1 << 20);
+    granted / (blocks / frame.mcu_grid().1).max(1)
 }
 
 /// One scan's place in the file and in the picture.

@@ -1,0 +1,88 @@
+//! Files that have lost something. What is given as decoded must be right.
+
+use jpegauge_parser::{Coefficients, Warning};
+use testkit::libjpeg::{self, Layout};
+use testkit::{Edit, corpus};
+
+use crate::read;
+
+/// 24 × 16 MCUs, with a restart marker after each row if asked.
+fn leaves(layout: Layout) -> Vec<u8> {
+    libjpeg::transcode(&corpus("leaves-q75.jpg"), layout)
+}
+
+fn with_restarts(arithmetic: bool) -> Vec<u8> {
+    leaves(Layout { restart_interval: 24, arithmetic, ..Layout::default() })
+}
+
+/// Checks the decoded blocks against the clean file, and returns the share of luma's that were.
+#[track_caller]
+fn share_that_is_right(damaged: &Coefficients) -> f64 {
+    let clean = libjpeg::read_coefficients(&corpus("leaves-q75.jpg")).unwrap();
+    for (plane, clean) in damaged.planes.iter().zip(clean.planes) {
+        for (index, block) in clean.blocks.iter().enumerate().filter(|(i, _)| plane.decoded[*i]) {
+            assert_eq!(&plane.blocks[index], block, "block {index}");
+        }
+    }
+    let decoded = &damaged.planes[0].decoded;
+    decoded.iter().filter(|&&decoded| decoded).count() as f64 / decoded.len() as f64
+}
+
+#[test]
+fn a_cut_file_keeps_the_blocks_before_the_cut() {
+    for clean in [leaves(Layout::default()), with_restarts(false)] {
+        for tenths in 1..10 {
+            let damaged = read(&clean[..clean.len() * tenths / 10]).unwrap();
+            assert!(damaged.warnings.contains(&Warning::Truncated));
+            assert!((damaged.decoded_share - share_that_is_right(&damaged)).abs() < 1e-9);
+            assert!((damaged.decoded_share - tenths as f64 / 10.0).abs() < 0.08);
+        }
+    }
+}
+
+#[test]
+fn a_lost_restart_marker_costs_one_interval() {
+    for clean in [with_restarts(false), with_restarts(true)] {
+        for at in clean.markers(0xd0..0xd8) {
+            let damaged = read(&clean.spliced(at..at + 2, &[])).unwrap();
+            assert!(damaged.warnings.iter().any(|warning| warning.is_damage()));
+            assert_eq!(damaged.decoded_share, 15.0 / 16.0);
+        }
+    }
+    let clean = with_restarts(false);
+    let at = clean.markers(0xd0..0xd8)[5];
+    assert_eq!(share_that_is_right(&read(&clean.spliced(at..at + 2, &[])).unwrap()), 15.0 / 16.0);
+}
+
+#[test]
+fn lost_intervals_leave_the_later_ones_in_their_places() {
+    let clean = with_restarts(false);
+    let markers = clean.markers(0xd0..0xd8);
+    let damaged = read(&clean.spliced(markers[2]..markers[5], &[])).unwrap();
+    assert_eq!(damaged.warnings, [Warning::BadRestartMarker]);
+    assert_eq!(share_that_is_right(&damaged), 13.0 / 16.0);
+}
+
+#[test]
+fn a_misnumbered_restart_marker_costs_nothing_but_is_reported() {
+    let clean = with_restarts(false);
+    for at in clean.markers(0xd0..0xd8) {
+        for number in (0xd0..0xd8).filter(|&number| number != clean[at + 1]) {
+            let damaged = read(&clean.spliced(at + 1..at + 2, &[number])).unwrap();
+            assert_eq!(damaged.warnings, [Warning::BadRestartMarker], "{number:x} at {at}");
+            assert_eq!(share_that_is_right(&damaged), 1.0);
+        }
+    }
+}
+
+#[test]
+fn an_unfinished_progression_is_flagged() {
+    let clean = leaves(Layout { progressive: true, ..Layout::default() });
+    let mut last_share = 0.0;
+    for at in clean.markers(0xda..0xdb).into_iter().skip(1) {
+        let damaged = read(&clean.spliced(at..clean.len() - 2, &[])).unwrap();
+        assert_eq!(damaged.warnings, [Warning::UnfinishedProgression]);
+        assert!(last_share < damaged.decoded_share && damaged.decoded_share < 1.0);
+        last_share = damaged.decoded_share;
+    }
+}

@@ -1,0 +1,36 @@
+//! The parser through its public interface, against libjpeg and a plain decoder.
+
+mod damage;
+mod hostile;
+mod oddities;
+mod public_files;
+mod round_trip;
+
+use jpegauge_parser::internals::{Tuning, read_coefficients_with};
+use jpegauge_parser::{Coefficients, Error, Limits};
+use testkit::{Picture, Plane};
+
+/// Reads a file on every path, and checks that they agree.
+fn read(bytes: &[u8]) -> Result<Coefficients, Error> {
+    let on = |portable, second_thread| {
+        read_coefficients_with(bytes, &Limits::default(), Tuning { portable, second_thread })
+    };
+    let result = on(false, false);
+    assert!(result == on(true, true), "the paths differ");
+    result
+}
+
+fn picture(read: &Coefficients) -> Picture {
+    let planes = read.planes.iter().zip(&read.frame.components).map(|(plane, component)| Plane {
+        sampling: (component.horizontal_sampling.into(), component.vertical_sampling.into()),
+        columns: plane.block_columns,
+        steps: plane.steps,
+        blocks: plane.blocks.clone(),
+    });
+    Picture {
+        width: read.frame.width as usize,
+        height: read.frame.height as usize,
+        precision: read.frame.precision,
+        planes: planes.collect(),
+    }
+}
