@@ -3,7 +3,8 @@
 use jpegauge_parser::{Process, Structure, parse};
 
 use crate::description::describe;
-use crate::statistics::Statistics;
+use crate::estimate::Subject;
+use crate::statistics::{Sampled, Statistics};
 use crate::{Error, Options, Record, encoder, estimate, history, npsnr, pixel};
 
 /// Analyzes a file with the default [`Options`].
@@ -15,24 +16,32 @@ pub fn analyze(bytes: &[u8]) -> Record {
 
 /// Analyzes a file. A PNG, BMP, TIFF, PNM or WebP picture takes the pixel path by itself.
 pub fn analyze_with(bytes: &[u8], options: &Options) -> Record {
-    let result = if pixel::is_bitmap(bytes) {
-        pixel::analyze_bitmap(bytes, &options.limits)
-    } else {
-        analyze_jpeg(bytes, options)
-    };
-    result.unwrap_or_else(|error| Record { bytes: Some(bytes.len() as u64), ..error.into() })
+    try_analyze(bytes, options)
+        .unwrap_or_else(|error| Record { bytes: Some(bytes.len() as u64), ..error.into() })
+}
+
+/// [`analyze_with`] for callers that want the error itself.
+pub fn try_analyze(bytes: &[u8], options: &Options) -> Result<Record, Error> {
+    match pixel::is_bitmap(bytes) {
+        true => pixel::analyze_bitmap(bytes, &options.limits),
+        false => analyze_jpeg(bytes, options),
+    }
 }
 
 fn analyze_jpeg(bytes: &[u8], options: &Options) -> Result<Record, Error> {
     let structure = parse(bytes, &options.limits)?;
     let mut record = describe(&structure.frame, bytes.len());
+    encoder::add_claims(&mut record, &structure);
+    let mut is_clean = false;
     if structure.frame.process == Process::Lossless {
         record.warnings.extend(structure.warnings.iter().map(|warning| warning.code()));
     } else {
-        measure(&mut record, &structure, &Statistics::gather(&structure, options.tuning())?);
+        let statistics = Statistics::gather(&structure, Sampled::First, options.tuning())?;
+        measure(&mut record, &structure, &statistics);
+        is_clean = statistics.warnings.is_empty();
     }
     if options.pixel {
-        pixel::add_to(&mut record, bytes, &options.limits);
+        pixel::add_to(&mut record, &structure, is_clean, &options.limits);
     }
     Ok(record)
 }
@@ -49,9 +58,12 @@ fn measure(record: &mut Record, structure: &Structure, statistics: &Statistics) 
     [record.npsnr_1, record.npsnr_2, record.npsnr_3] =
         [1, 2, 3].map(|index| msqe(index).and_then(decibels));
 
-    let identification = encoder::identify(structure);
-    let earlier_save = history::earlier_save(structure, statistics);
-    encoder::add_to(record, &identification);
+    let (first, identification) = (&statistics.components[0], encoder::identify(structure));
+    if let Some(identification) = &identification {
+        identification.add_to(record, structure, first);
+    }
+    let earlier_save = history::earlier_save(statistics);
     history::add_to(record, statistics, earlier_save.as_ref());
-    estimate::add_to(record, structure, statistics, &identification, earlier_save.as_ref());
+    let subject = Subject::new(&structure.frame, statistics, identification.as_ref());
+    estimate::add_to(record, &subject, earlier_save.as_ref());
 }

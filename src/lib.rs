@@ -21,6 +21,7 @@ mod error;
 mod estimate;
 mod history;
 mod lambda;
+mod math;
 mod npsnr;
 mod options;
 mod pixel;
@@ -28,7 +29,7 @@ mod record;
 mod statistics;
 
 pub use analysis::{analyze, analyze_with};
-pub use compare::api::*;
+pub use compare::{BlockComparison, Comparison, DensityTest, Thresholds, compare};
 pub use error::{Error, ErrorKind};
 pub use jpegauge_parser::Limits;
 pub use lambda::{LambdaRow, LambdaTable, lambda_table};
@@ -39,10 +40,14 @@ pub use record::{Record, Status};
 /// interface. It may change in any release.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::batch::{analyze_read, for_each_in_order, path_text, read_file, read_stream};
+    pub use crate::analysis::try_analyze;
+    pub use crate::batch::{
+        Search, analyze_read, for_each_in_order, is_shard, path_text, pictures_in, read_file,
+        read_stream,
+    };
+    pub use crate::compare::compare_pictures;
     pub use crate::description::describe;
-    pub use crate::encoder::internals as encoder;
-    pub use crate::estimate::internals as estimate;
-    pub use crate::history::internals as history;
-    pub use crate::pixel::internals as pixel;
+    pub use crate::encoder::ENCODER_NAMES;
+    pub use crate::estimate::model_inputs;
+    pub use crate::pixel::{Picture, Raster, add_spatial_metrics, blockiness_map, jpeg_luma};
 }

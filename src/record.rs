@@ -77,21 +77,43 @@ pub struct Record {
     /// The estimated luma PSNR against the picture before the earliest save that was found.
     pub psnr_overall: Option<f64>,
 
-    /// The family of the quantization tables.
+    /// The family of the quantization tables: `ijg`, `mozjpeg`, `jpegli`, `ffmpeg`,
+    /// `photoshop-save-as`, `photoshop-web`, `apple`, `guetzli` or `unknown`.
     pub encoder: Option<&'static str>,
+    /// mozjpeg's base table, or `distance` where jpegli's setting is a distance.
+    pub encoder_variant: Option<&'static str>,
+    /// Other families that write the very same tables.
+    pub encoder_alternatives: Vec<&'static str>,
     /// The setting, on that encoder's own scale.
     pub quality: Option<f64>,
+    /// The lowest setting that gives the same tables.
+    pub quality_min: Option<f64>,
+    /// The highest setting that gives the same tables.
+    pub quality_max: Option<f64>,
     /// The setting for chroma.
     pub quality_chroma: Option<f64>,
     /// Whether the setting reproduces the tables.
     pub quality_exact: Option<bool>,
     /// The nearest libjpeg quality.
     pub ijg_quality: Option<u8>,
+    /// The mean relative difference between the file's steps and the setting's; for an unknown
+    /// encoder, those of libjpeg's nearest setting.
+    pub table_distance: Option<f64>,
+    /// The camera that Exif names. Like the other claims, it may be stale after a re-save.
+    pub claimed_camera: Option<String>,
+    /// The software that Exif names.
+    pub claimed_software: Option<String>,
+    /// The start of the first comment, where encoders often sign.
+    pub claimed_comment: Option<String>,
 
     /// Whether an earlier JPEG save was found. False means none found, not that there was none.
     pub recompressed: Option<bool>,
     /// The libjpeg quality of that save.
     pub first_quality: Option<u8>,
+    /// Its 64 luma steps in row-major order, as far as the coefficients show them.
+    pub first_steps: Option<Vec<Option<u16>>>,
+    /// The strength of the evidence for it: the natural logarithm of a likelihood ratio.
+    pub first_evidence: Option<f64>,
     /// The first column at which a block of that save starts.
     pub first_offset_x: Option<u32>,
     /// The first row at which a block of that save starts.

@@ -7,10 +7,10 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use anyhow::bail;
 use indicatif::{ProgressBar, ProgressStyle};
-use jpegauge::internals::for_each_in_order;
+use jpegauge::internals::{Search, for_each_in_order};
 use jpegauge::{Error, Options};
 
-use crate::input::{self, Input, Search};
+use crate::input::{self, Input};
 use crate::limits::{LimitArgs, amount};
 
 #[derive(clap::Args)]
@@ -42,6 +42,10 @@ pub struct Batch<'a> {
 }
 
 impl BatchArgs {
+    pub fn named_paths(&self) -> Vec<&Path> {
+        self.paths.iter().chain(&self.files_from).map(PathBuf::as_path).collect()
+    }
+
     /// With `pixel`, JPEGs are decoded and folders are searched for bitmaps too.
     pub fn open(&self, pixel: bool) -> anyhow::Result<Batch<'_>> {
         let mut options = Options::default();
@@ -65,14 +69,21 @@ impl BatchArgs {
 }
 
 impl Batch<'_> {
+    pub fn options(&self) -> Options {
+        self.options.clone()
+    }
+
+    pub fn threads(&self) -> usize {
+        thread_count(self.args.jobs)
+    }
+
     /// Reads each input and calls `work` on it, then `emit` on the results in input order.
     pub fn run<R: Send>(
         mut self,
         work: impl Fn(&Path, Result<Vec<u8>, Error>, &Options) -> R + Sync,
         mut emit: impl FnMut(R) -> io::Result<()> + Send,
     ) -> io::Result<()> {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let jobs = self.args.jobs.map_or_else(cores, |jobs| jobs.get().into());
+        let jobs = self.threads();
         let (file_threads, threads_in_file) = if self.is_single { (1, jobs) } else { (jobs, 1) };
         self.options.threads = threads_in_file;
 
@@ -102,6 +113,11 @@ impl Batch<'_> {
         bar.iter().for_each(ProgressBar::finish_and_clear);
         outcome
     }
+}
+
+pub fn thread_count(jobs: Option<NonZero<u16>>) -> usize {
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    jobs.map_or_else(cores, |jobs| jobs.get().into())
 }
 
 /// The scans of a progressive file are held a second time, without their stuffed bytes. Decoded

@@ -1,4 +1,118 @@
-//! Full-reference measures. Not written yet.
+//! Full-reference measures: a file against its original.
 
-/// What the crate root exports.
-pub(crate) mod api {}
+mod blocks;
+mod psnr;
+
+use serde::Serialize;
+
+use crate::pixel::Picture;
+use crate::{Error, ErrorKind, Options, Record, analyze_with};
+pub use blocks::{BlockComparison, DensityTest};
+
+/// When a block counts as dissimilar. Change the fields of [`Thresholds::default`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Thresholds {
+    /// A pixel is marked if a channel differs by more than this; 20 by default.
+    pub difference: u8,
+    /// The greatest share of marks in a 4 × 4 quadrant; 0.4 by default.
+    pub quadrant_density: f64,
+    /// The greatest share of marks in the block; 0.25 by default.
+    pub block_density: f64,
+    /// The most marks in a 3 × 3 window, which two neighbouring windows may not both reach; 3 by
+    /// default.
+    pub window_marks: u8,
+}
+
+impl Default for Thresholds {
+    fn default() -> Self {
+        Self { difference: 20, quadrant_density: 0.4, block_density: 0.25, window_marks: 3 }
+    }
+}
+
+/// What a file really lost, beside what it was estimated to. A true PSNR is `None` where the
+/// pictures are equal.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// The true PSNR of luma.
+    pub psnr: Option<f64>,
+    /// The true PSNR over all R, G and B samples.
+    pub psnr_rgb: Option<f64>,
+    /// The true PSNR of luma, with each frequency weighted by its visibility.
+    pub psnr_hvs: Option<f64>,
+    /// The mean of the blocks' similarities, from 0 to 100.
+    pub similarity: f64,
+    /// The least of them.
+    pub similarity_min: f64,
+    /// The share of blocks that one of the density tests finds dissimilar.
+    pub dissimilar_share: f64,
+    /// [`Record::psnr`] of the file.
+    pub estimated_psnr: Option<f64>,
+    /// [`Record::psnr_low`] of the file.
+    pub estimated_psnr_low: Option<f64>,
+    /// [`Record::psnr_high`] of the file.
+    pub estimated_psnr_high: Option<f64>,
+    /// [`Record::psnr_rgb`] of the file.
+    pub estimated_psnr_rgb: Option<f64>,
+    /// [`Record::psnr_hvs`] of the file.
+    pub estimated_psnr_hvs: Option<f64>,
+    /// [`Record::psnr_overall`] of the file.
+    pub estimated_psnr_overall: Option<f64>,
+    /// [`Record::npsnr`] of the file.
+    pub npsnr: Option<f64>,
+    /// [`Record::warnings`] of the file.
+    pub warnings: Vec<&'static str>,
+    /// Each block, in raster order. They are not serialized.
+    #[serde(skip)]
+    pub blocks: Vec<BlockComparison>,
+}
+
+/// Measures a picture against its original. Either may be a JPEG or a bitmap.
+pub fn compare(
+    original: &[u8],
+    file: &[u8],
+    thresholds: &Thresholds,
+    options: &Options,
+) -> Result<Comparison, Error> {
+    let decode = |bytes, role| {
+        let named = |error: Error| Error::new(error.kind(), format!("{role}: {error}"));
+        Picture::decode(bytes, &options.limits).map_err(named)
+    };
+    let pictures = (decode(original, "the original")?, decode(file, "the file")?);
+    compare_pictures(&pictures.0, &pictures.1, analyze_with(file, options), thresholds)
+}
+
+/// [`compare`] for pictures that are decoded already; `record` is that of the file.
+pub fn compare_pictures(
+    original: &Picture,
+    file: &Picture,
+    record: Record,
+    thresholds: &Thresholds,
+) -> Result<Comparison, Error> {
+    let [expected, found] =
+        [original, file].map(|each| format!("{} × {}", each.luma.width, each.luma.height));
+    if expected != found {
+        let message = format!("the sizes differ: the original is {expected}, the file is {found}");
+        return Err(Error::new(ErrorKind::Mismatch, message));
+    }
+    let blocks = blocks::compare(&original.color, &file.color, thresholds);
+    let (similarities, count) = (blocks.iter().map(|block| block.similarity), blocks.len() as f64);
+    Ok(Comparison {
+        psnr: psnr::plain(&original.luma, &file.luma),
+        psnr_rgb: psnr::plain(&original.color, &file.color),
+        psnr_hvs: psnr::hvs(&original.luma, &file.luma),
+        similarity: similarities.clone().sum::<f64>() / count,
+        similarity_min: similarities.fold(100.0, f64::min),
+        dissimilar_share: blocks.iter().filter(|block| block.test.is_some()).count() as f64 / count,
+        estimated_psnr: record.psnr,
+        estimated_psnr_low: record.psnr_low,
+        estimated_psnr_high: record.psnr_high,
+        estimated_psnr_rgb: record.psnr_rgb,
+        estimated_psnr_hvs: record.psnr_hvs,
+        estimated_psnr_overall: record.psnr_overall,
+        npsnr: record.npsnr,
+        warnings: record.warnings,
+        blocks,
+    })
+}

@@ -1,27 +1,159 @@
-//! The calibrated estimates. Not written yet.
+//! The calibrated estimates, from the statistics and the headers alone.
 
-use jpegauge_parser::Structure;
+mod blocks;
+mod doubt;
+mod features;
+mod network;
+mod resave;
 
-use crate::Record;
-use crate::encoder::Identification;
+use jpegauge_parser::internals::{Tuning, ZIGZAG_INDEX, vectorized};
+use jpegauge_parser::{Color, Frame, Limits, parse};
+
+use crate::encoder::{self, ANNEX_K_LUMA, Family, Identification};
 use crate::history::EarlierSave;
-use crate::statistics::Statistics;
+use crate::npsnr::decibels;
+use crate::statistics::{ComponentStatistics, Sampled, Statistics};
+use crate::{Error, Record};
+use features::{CHROMA, Features};
 
-pub mod internals {}
+/// With R, G and B coded apart, luma's error is from 0 dB (if theirs are equal) to 3.5 dB (if they
+/// are independent) below each one's.
+const RGB_LUMA_GAIN: f64 = 1.75;
+/// Half the 90% interval of [`resave::errors`], in dB.
+const RESAVE_HALF_WIDTH: f64 = 2.0;
 
-pub(crate) fn add_to(
-    _: &mut Record,
-    _: &Structure,
-    _: &Statistics,
-    _: &Identification,
-    _: Option<&EarlierSave>,
-) {
+/// What an estimate is made from.
+pub(crate) struct Subject<'a> {
+    frame: &'a Frame,
+    statistics: &'a Statistics,
+    family: Family,
 }
 
+/// Mean square errors.
+struct Loss {
+    /// In row-major order.
+    frequencies: [f64; 64],
+    rgb: f64,
+    /// Of the 90% interval, in dB.
+    half_width: f64,
+}
+
+impl<'a> Subject<'a> {
+    pub fn new(
+        frame: &'a Frame,
+        statistics: &'a Statistics,
+        tables: Option<&Identification>,
+    ) -> Self {
+        Self { frame, statistics, family: tables.map_or(Family::Unknown, Identification::family) }
+    }
+
+    #[inline(always)]
+    fn chroma(&self) -> Option<[f32; CHROMA]> {
+        let planes = self.statistics.components[1..]
+            .as_array()
+            .filter(|_| self.frame.color == Color::YCbCr)?;
+        Some(features::chroma(self.frame, planes))
+    }
+
+    /// The loss of the first component in the last save, and in the one before if there was one.
+    fn losses(&self, earlier: Option<&EarlierSave>) -> (Loss, Option<Loss>) {
+        let component = &self.statistics.components[0];
+        let chroma = vectorized(
+            #[inline(always)]
+            || self.chroma(),
+        );
+        let once = Loss::of(component, self.family, chroma);
+        let Some(earlier) = earlier else {
+            return (once, None);
+        };
+        let first = component.requantized(earlier.steps);
+        let mut frequencies = resave::errors(&earlier.steps, component);
+        for index in (0..64).filter(|&index| earlier.steps[index] < component.steps[index]) {
+            frequencies[index] = once.frequencies[index];
+        }
+        let rgb = once.rgb * mean(&frequencies) / once.mean();
+        let last = Loss { frequencies, rgb, half_width: RESAVE_HALF_WIDTH };
+        (last, Some(Loss::of(&first, Family::Unknown, None)))
+    }
+}
+
+impl Loss {
+    fn of(component: &ComponentStatistics, family: Family, chroma: Option<[f32; CHROMA]>) -> Self {
+        let prediction = vectorized(
+            #[inline(always)]
+            || network::predict(Features::new(component, family), chroma.unwrap_or([0.0; _])),
+        );
+        let frequencies = ZIGZAG_INDEX.map(|place| prediction.errors[usize::from(place)].into());
+        let [usual, mozjpeg, jpegli] = prediction.interval_factors;
+        let factor = match family {
+            Family::Mozjpeg => mozjpeg,
+            Family::Jpegli => jpegli,
+            _ => usual,
+        };
+        let rgb = if chroma.is_some() { prediction.rgb.into() } else { mean(&frequencies) };
+        Self { frequencies, rgb, half_width: (factor * prediction.spread).into() }
+    }
+
+    fn mean(&self) -> f64 {
+        mean(&self.frequencies)
+    }
+}
+
+fn mean(errors: &[f64; 64]) -> f64 {
+    errors.iter().sum::<f64>() / 64.0
+}
+
+/// The mean of row-major errors, weighted by visibility after Egiazarian et al. (2006).
+pub(crate) fn hvs_error(errors: &[f64; 64]) -> f64 {
+    mean(&std::array::from_fn(|i| errors[i] * (25.735 / f64::from(ANNEX_K_LUMA[i])).powi(2)))
+}
+
+pub(crate) fn add_to(record: &mut Record, subject: &Subject, earlier: Option<&EarlierSave>) {
+    let mut widening = Some(0.0);
+    for (code, more) in doubt::of(subject) {
+        record.warnings.push(code);
+        widening = widening.zip(more).map(|(sum, more)| sum + more);
+    }
+    let Some(widening) = widening else { return };
+    let (last, first) = subject.losses(earlier);
+    let gain = if subject.frame.color == Color::Rgb { RGB_LUMA_GAIN } else { 0.0 };
+    let luma_psnr = |error| decibels(error, 8).map(|psnr| psnr + gain);
+    record.psnr = luma_psnr(last.mean());
+    record.psnr_low = record.psnr.map(|psnr| psnr - last.half_width - widening);
+    record.psnr_high = record.psnr.map(|psnr| psnr + last.half_width + widening);
+    record.psnr_rgb = decibels(last.rgb, 8);
+    record.psnr_hvs = luma_psnr(hvs_error(&last.frequencies));
+    record.psnr_overall = luma_psnr(last.mean() + first.map_or(0.0, |first| first.mean()));
+}
+
+/// The PSNR against the picture before an `earlier` save, given that of a later one if there was one.
+pub(crate) fn overall(earlier: &ComponentStatistics, later: Option<f64>) -> Option<f64> {
+    let later = later.map_or(0.0, |psnr| 255.0 * 255.0 / 10f64.powf(psnr / 10.0));
+    decibels(Loss::of(earlier, Family::Unknown, None).mean() + later, 8)
+}
+
+/// The last save's mean square error in each row-major frequency of a sampled component.
 pub(crate) fn frequency_errors(
-    _: &Structure,
-    _: &Statistics,
-    _component: usize,
+    subject: &Subject,
+    component: usize,
+    earlier: Option<&EarlierSave>,
 ) -> Option<[f64; 64]> {
-    None
+    let plane = &subject.statistics.components[component];
+    let has_estimate = plane.blocks > 0 && doubt::of(subject).all(|doubt| doubt.1.is_some());
+    has_estimate.then(|| match component {
+        0 => subject.losses(earlier).0.frequencies,
+        _ => Loss::of(plane, subject.family, None).frequencies,
+    })
+}
+
+/// The model's inputs for a JPEG: those for each frequency, for the plane, and for chroma (zeros
+/// where there is none).
+pub fn model_inputs(bytes: &[u8]) -> Result<[Vec<f32>; 3], Error> {
+    let structure = parse(bytes, &Limits::default())?;
+    let statistics = Statistics::gather(&structure, Sampled::First, Tuning::default())?;
+    let subject =
+        Subject::new(&structure.frame, &statistics, encoder::identify(&structure).as_ref());
+    let plane = Features::new(&statistics.components[0], subject.family);
+    let chroma = subject.chroma().unwrap_or([0.0; _]);
+    Ok([plane.frequencies.as_flattened(), &plane.overall, &chroma].map(<[f32]>::to_vec))
 }

@@ -7,8 +7,9 @@ use jpegauge_parser::internals::ZIGZAG_INDEX;
 use jpegauge_parser::parse;
 use serde::Serialize;
 
-use crate::statistics::{ComponentStatistics, Statistics};
-use crate::{Error, Options, Status, estimate, npsnr};
+use crate::estimate::Subject;
+use crate::statistics::{ComponentStatistics, Sampled, Statistics};
+use crate::{Error, Options, Status, encoder, estimate, history, npsnr};
 
 /// The fits of all frequencies of a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -66,10 +67,14 @@ pub struct LambdaRow {
 /// Fits every frequency of every component of a JPEG.
 pub fn lambda_table(bytes: &[u8], options: &Options) -> Result<LambdaTable, Error> {
     let structure = parse(bytes, &options.limits)?;
-    let statistics = Statistics::gather(&structure, options.tuning())?;
+    let statistics = Statistics::gather(&structure, Sampled::All, options.tuning())?;
+    let subject =
+        Subject::new(&structure.frame, &statistics, encoder::identify(&structure).as_ref());
+    let earlier_save = history::earlier_save(&statistics);
     let mut rows = Vec::new();
     for (component_index, component) in statistics.components.iter().enumerate() {
-        let calibrated = estimate::frequency_errors(&structure, &statistics, component_index);
+        let calibrated =
+            estimate::frequency_errors(&subject, component_index, earlier_save.as_ref());
         rows.extend((0..64).map(|index| LambdaRow {
             component: component_index as u8,
             u: index as u8 % 8,

@@ -7,7 +7,8 @@ use super::Histogram;
 
 /// The dense table holds the values from −`REACH` to `REACH` − 1.
 const REACH: i32 = 32;
-const ROWS: usize = 2 * REACH as usize;
+pub(crate) const SMALL_MAGNITUDES: usize = REACH as usize;
+const ROWS: usize = 2 * SMALL_MAGNITUDES;
 /// 64 frequencies of four components.
 const ROW_LENGTH: usize = 256;
 
@@ -35,6 +36,7 @@ impl AcCounter {
                     &mut self.tails[coefficient.component()],
                     coefficient.zigzag(),
                     coefficient.value(),
+                    1,
                 ),
             }
         };
@@ -44,15 +46,14 @@ impl AcCounter {
         rest.iter().for_each(count);
     }
 
-    /// Adds a block of the first component, in row-major order.
-    pub fn add_block(&mut self, block: &[i16; 64]) {
-        for (&value, zigzag) in block.iter().zip(ZIGZAG_INDEX.map(usize::from)).skip(1) {
-            match i32::from(value) + REACH {
-                row if (0..ROWS as i32).contains(&row) => {
-                    self.dense[row as usize * ROW_LENGTH + zigzag] += 1
-                }
-                _ => add_to_tail(&mut self.tails[0], zigzag, value),
+    /// Counts a value of the first component, at a row-major index.
+    pub fn add_value(&mut self, index: usize, value: i16, count: u32) {
+        let zigzag = usize::from(ZIGZAG_INDEX[index]);
+        match i32::from(value) + REACH {
+            row if (0..ROWS as i32).contains(&row) => {
+                self.dense[row as usize * ROW_LENGTH + zigzag] += count
             }
+            _ => add_to_tail(&mut self.tails[0], zigzag, value, count),
         }
     }
 
@@ -81,14 +82,14 @@ impl AcCounter {
 
 #[cold]
 #[inline(never)]
-fn add_to_tail(tails: &mut Vec<Histogram>, zigzag: usize, value: i16) {
+fn add_to_tail(tails: &mut Vec<Histogram>, zigzag: usize, value: i16, count: u32) {
     if tails.len() <= zigzag {
         tails.resize_with(zigzag + 1, Histogram::default);
     }
-    tails[zigzag].add(value.into(), 1);
+    tails[zigzag].add(value.into(), count);
 }
 
-/// One component's histograms. Its methods take and give row-major indices.
+/// One component's histograms. An `index` is row-major.
 pub(super) struct AcHistograms {
     /// By value and zigzag place.
     dense: Vec<[u32; 64]>,
@@ -105,19 +106,14 @@ impl AcHistograms {
         histogram
     }
 
-    pub fn count_of_magnitude(&self, magnitude: u16) -> [u32; 64] {
-        let magnitude = i32::from(magnitude);
-        let mut counts = [0; 64];
-        for &value in &[magnitude, -magnitude][..if magnitude == 0 { 1 } else { 2 }] {
-            match self.dense.get((value + REACH) as usize) {
-                Some(row) => counts.iter_mut().zip(row).for_each(|(count, more)| *count += more),
-                None => counts
-                    .iter_mut()
-                    .zip(&self.tails)
-                    .for_each(|(count, tail)| *count += tail.count(value)),
-            }
+    #[inline(always)]
+    pub fn zigzag_counts(&self, magnitude: usize) -> [u32; 64] {
+        let mut counts = self.dense[SMALL_MAGNITUDES + magnitude];
+        if magnitude > 0 {
+            let negative = &self.dense[SMALL_MAGNITUDES - magnitude];
+            counts.iter_mut().zip(negative).for_each(|(count, more)| *count += more);
         }
-        ZIGZAG_INDEX.map(|zigzag| counts[usize::from(zigzag)])
+        counts
     }
 
     pub fn sum_of_squares(&self, index: usize) -> u64 {

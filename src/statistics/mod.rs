@@ -7,11 +7,12 @@ mod histogram;
 mod sample;
 
 use jpegauge_parser::internals::{
-    BlockRow, Coefficient, Sink, Tuning, ZIGZAG_INDEX, decode, vectorized,
+    BlockRow, Coefficient, Outcome, Sink, Tuning, ZIGZAG_INDEX, decode, vectorized,
 };
-use jpegauge_parser::{Structure, Warning};
+use jpegauge_parser::{Process, Structure, Warning};
 
 use crate::{Error, Status};
+pub(crate) use ac::SMALL_MAGNITUDES;
 use ac::{AcCounter, AcHistograms};
 use dc::DcCounter;
 pub(crate) use histogram::Histogram;
@@ -22,6 +23,9 @@ pub(crate) struct Statistics {
     pub components: Vec<ComponentStatistics>,
     pub warnings: Vec<Warning>,
     pub decoded_share: f64,
+    /// Whether a progressive file is damaged or unfinished, so that even the blocks that were
+    /// decoded may lack frequencies or low bits.
+    pub lacks_passes: bool,
 }
 
 /// Frequencies are indexed in row-major order, and values are in steps.
@@ -31,28 +35,37 @@ pub(crate) struct ComponentStatistics {
     pub blocks: u64,
     /// Of successive DC values in raster order, row ends included.
     pub dc_differences: Histogram,
-    /// Empty but for the first component.
+    /// Empty unless the component was [`Sampled`].
     pub sample: Sample,
     ac: AcHistograms,
     /// A bit for each zigzag place that some scan codes.
     coded: u64,
 }
 
+/// The components of which a [`Sample`] is kept.
+#[derive(Clone, Copy)]
+pub(crate) enum Sampled {
+    First = 1,
+    All = 4,
+}
+
 impl Statistics {
-    pub fn gather(structure: &Structure, tuning: Tuning) -> Result<Self, Error> {
+    pub fn gather(structure: &Structure, sampled: Sampled, tuning: Tuning) -> Result<Self, Error> {
         let grids = structure
             .frame
             .components
             .iter()
             .map(|component| (component.block_columns, component.block_rows));
-        let mut collector = Collector::new(grids.collect());
+        let mut collector = Collector::new(grids.collect(), sampled);
         let outcome = decode(structure, &mut collector, tuning)?;
         let headers = outcome.coded_frequencies.iter().enumerate();
         let components = collector
             .finish(headers.map(|(index, &coded)| {
                 (structure.steps(index).copied().unwrap_or([0; 64]), coded)
             }));
-        Ok(Self { components, warnings: outcome.warnings, decoded_share: outcome.decoded_share })
+        let Outcome { warnings, decoded_share, .. } = outcome;
+        let lacks_passes = structure.frame.process == Process::Progressive && decoded_share < 1.0;
+        Ok(Self { components, warnings, decoded_share, lacks_passes })
     }
 
     pub fn is_partial(&self) -> bool {
@@ -71,15 +84,38 @@ impl Statistics {
 impl ComponentStatistics {
     /// The statistics of whole rows of quantized blocks, each in row-major order.
     pub fn from_blocks(steps: [u16; 64], block_columns: usize, blocks: &[[i16; 64]]) -> Self {
-        let mut collector =
-            Collector::new(vec![(block_columns, blocks.len() / block_columns.max(1))]);
-        for (y, row) in blocks.chunks_exact(block_columns.max(1)).enumerate() {
+        let columns = block_columns.max(1);
+        let mut collector = Collector::new(vec![(columns, blocks.len() / columns)], Sampled::First);
+        for (y, row) in blocks.chunks_exact(columns).enumerate() {
             let dc: Vec<_> = row.iter().map(|block| block[0]).collect();
             collector.dc[0].add(y, 0, &dc);
-            collector.sampler.add(y, 0..row.len(), |index, block| *block = row[index]);
-            row.iter().for_each(|block| collector.ac.add_block(block));
+            collector.samplers[0].add(y, 0..row.len(), |index, block| *block = row[index]);
+            for block in row {
+                (1..64).for_each(|index| collector.ac.add_value(index, block[index], 1));
+            }
         }
         collector.finish([(steps, u64::MAX)].into_iter()).remove(0)
+    }
+
+    /// The statistics that the same coefficients would have, rounded to other steps.
+    pub fn requantized(&self, steps: [u16; 64]) -> Self {
+        let ratios: [f32; 64] =
+            std::array::from_fn(|i| f32::from(self.steps[i]) / f32::from(steps[i].max(1)));
+        let convert = |value: i32, index: usize| {
+            (value as f32 * ratios[index] + 0.5f32.copysign(value as f32)) as i16
+        };
+        let (mut ac, mut dc_differences) = (AcCounter::new(), Histogram::default());
+        for index in 0..64 {
+            for (value, count) in self.histogram(index).iter() {
+                match index {
+                    0 => dc_differences.add(convert(value, 0).into(), count),
+                    _ => ac.add_value(index, convert(value, index), count),
+                }
+            }
+        }
+        let convert_block = |block: [i16; 64]| std::array::from_fn(|i| convert(block[i].into(), i));
+        let sample = self.sample.iter().map(|pair| pair.map(convert_block)).collect();
+        Self { steps, dc_differences, sample, ac: ac.take(0, self.blocks as u32), ..*self }
     }
 
     /// The counts of one AC frequency, or for index 0 of the DC differences.
@@ -87,9 +123,11 @@ impl ComponentStatistics {
         if index == 0 { self.dc_differences.clone() } else { self.ac.histogram(index) }
     }
 
-    /// For each AC frequency, how many blocks hold `magnitude` or its negative. Index 0 is unused.
-    pub fn count_of_magnitude(&self, magnitude: u16) -> [u32; 64] {
-        self.ac.count_of_magnitude(magnitude)
+    /// For each AC frequency in zigzag order, how many blocks hold `magnitude` or its negative.
+    /// The magnitude must be below [`SMALL_MAGNITUDES`].
+    #[inline(always)]
+    pub fn zigzag_counts(&self, magnitude: usize) -> [u32; 64] {
+        self.ac.zigzag_counts(magnitude)
     }
 
     /// The mean square of one AC frequency, or for index 0 of the DC differences.
@@ -110,16 +148,17 @@ impl ComponentStatistics {
 struct Collector {
     ac: AcCounter,
     dc: Vec<DcCounter>,
-    sampler: Sampler,
+    samplers: Vec<Sampler>,
 }
 
 impl Collector {
     /// Takes the block columns and rows of each component.
-    fn new(grids: Vec<(usize, usize)>) -> Self {
+    fn new(grids: Vec<(usize, usize)>, sampled: Sampled) -> Self {
+        let sampled = grids.iter().take(sampled as usize);
         Self {
             ac: AcCounter::new(),
             dc: grids.iter().map(|&(columns, rows)| DcCounter::new(columns, rows)).collect(),
-            sampler: Sampler::new(grids[0].0, grids[0].1),
+            samplers: sampled.map(|&(columns, rows)| Sampler::new(columns, rows)).collect(),
         }
     }
 
@@ -128,7 +167,7 @@ impl Collector {
         mut self,
         headers: impl Iterator<Item = ([u16; 64], u64)>,
     ) -> Vec<ComponentStatistics> {
-        let mut sample = self.sampler.finish();
+        let mut samples = self.samplers.into_iter().map(Sampler::finish);
         let component =
             |(index, (dc, (steps, coded))): (usize, (DcCounter, _))| ComponentStatistics {
                 steps,
@@ -138,7 +177,7 @@ impl Collector {
                     || self.ac.take(index, dc.blocks as u32),
                 ),
                 dc_differences: dc.finish(),
-                sample: std::mem::take(&mut sample),
+                sample: samples.next().unwrap_or_default(),
                 coded,
             };
         self.dc.into_iter().zip(headers).enumerate().map(component).collect()
@@ -157,8 +196,8 @@ impl Sink for Collector {
             return;
         }
         self.dc[row.component].add(row.row, row.column, row.dc);
-        if row.component == 0 {
-            self.sampler.add(row.row, row.column..row.column + row.dc.len(), |index, block| {
+        if let Some(sampler) = self.samplers.get_mut(row.component) {
+            sampler.add(row.row, row.column..row.column + row.dc.len(), |index, block| {
                 row.fill(index, block)
             });
         }

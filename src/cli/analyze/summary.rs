@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use jpegauge::{Record, Status};
 
-use crate::output::{Output, file_size, number, printable};
+use crate::output::{Output, file_size, grid, number, printable};
 
 pub fn write(out: &mut Output, record: &Record) -> io::Result<()> {
     let (strong, faint) = (out.styles.strong, out.styles.faint);
@@ -15,6 +15,7 @@ pub fn write(out: &mut Output, record: &Record) -> io::Result<()> {
         ("nPSNR", npsnr(record)),
         ("Other PSNR", other_psnr(record)),
         ("Encoder", encoder(record)),
+        ("Metadata", claims(record)),
         ("History", history(record)),
         ("Wang score", wang_score(record)),
         ("Blockiness", blockiness(record)),
@@ -27,6 +28,12 @@ pub fn write(out: &mut Output, record: &Record) -> io::Result<()> {
         if let Some(text) = text {
             writeln!(out, "  {faint}{label:<12}{faint:#}{text}")?;
         }
+    }
+    if let Some(steps) = &record.first_steps {
+        writeln!(out, "\nLuma steps of the earlier save, as far as they show")?;
+        let cells: Vec<_> = steps.iter().map(|step| number(step.map(f64::from), 0)).collect();
+        let styles = out.styles;
+        grid(out, styles, &cells)?;
     }
     Ok(())
 }
@@ -76,25 +83,57 @@ fn other_psnr(record: &Record) -> Option<String> {
 }
 
 fn encoder(record: &Record) -> Option<String> {
-    let mut text = record.encoder?.to_owned();
-    if let Some(quality) = record.quality {
-        text += &format!(", quality {quality}");
-    }
-    Some(text)
+    let (name, nearest) = (record.encoder?, record.ijg_quality?);
+    let apart = format!("steps {:.1}% apart", 100.0 * record.table_distance.unwrap_or(0.0));
+    let Some(quality) = record.quality else {
+        let kind = if name == "unknown" { format!("; {apart}") } else { String::new() };
+        return Some(format!("{name} (roughly like libjpeg quality {nearest}{kind})"));
+    };
+    let scale = match (name, record.encoder_variant) {
+        (_, Some("distance")) => "distance",
+        ("ffmpeg", _) => "qscale",
+        ("photoshop-save-as", _) => "level",
+        _ => "quality",
+    };
+    let (least, most) = (record.quality_min?, record.quality_max?);
+    let others = &record.encoder_alternatives;
+    let notes = listed([
+        (record.quality_exact == Some(false)).then(|| format!("a near match: {apart}")),
+        (least < most).then(|| format!("{least} to {most} give the same tables")),
+        record.quality_chroma.filter(|&chroma| chroma != quality).map(|q| format!("chroma {q}")),
+        record.encoder_variant.filter(|_| scale == "quality").map(|base| format!("{base} base")),
+        (name != "ijg").then(|| format!("roughly like libjpeg quality {nearest}")),
+        (!others.is_empty()).then(|| format!("the same tables as {}", others.join(" and "))),
+    ]);
+    let name = if name == "ijg" { "ijg (libjpeg's tables)" } else { name };
+    Some(
+        format!("{name}, {scale} {quality}")
+            + &if notes.is_empty() { notes } else { format!(" ({notes})") },
+    )
+}
+
+fn claims(record: &Record) -> Option<String> {
+    let claim =
+        |label, text: &Option<String>| Some(format!("{label} \"{}\"", printable(text.as_ref()?)));
+    let claims = listed([
+        claim("camera", &record.claimed_camera),
+        claim("software", &record.claimed_software),
+        claim("comment", &record.claimed_comment),
+    ]);
+    (!claims.is_empty()).then(|| claims + " (may predate the last save)")
 }
 
 fn history(record: &Record) -> Option<String> {
     if !record.recompressed? {
         return Some("no earlier save found".to_owned());
     }
-    let mut text = "saved as a JPEG before".to_owned();
-    if let Some(quality) = record.first_quality {
-        text += &format!(", at about libjpeg quality {quality}");
-    }
-    if record.first_offset_x.unwrap_or(0) + record.first_offset_y.unwrap_or(0) > 0 {
-        text += ", and cropped since";
-    }
-    Some(text)
+    let is_cropped = record.first_offset_x? + record.first_offset_y? > 0;
+    Some(format!(
+        "saved as a JPEG before, at about libjpeg quality {}{} (log-likelihood ratio {:.0})",
+        record.first_quality?,
+        if is_cropped { ", and cropped since" } else { "" },
+        record.first_evidence?,
+    ))
 }
 
 fn wang_score(record: &Record) -> Option<String> {

@@ -1,10 +1,149 @@
-//! The `compare` command. Not written yet.
+//! The `compare` command: a file against its original.
 
-use crate::Exit;
+mod map;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use jpegauge::internals::{Picture, compare_pictures, path_text};
+use jpegauge::{BlockComparison, Comparison, Options, Thresholds, analyze_with};
+use serde::Serialize;
+
+use crate::limits::LimitArgs;
+use crate::output::{Format, Output, number, printable, write_atomically, write_png};
+use crate::{Exit, input};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// The picture before it was compressed: a bitmap or a JPEG
+    original: PathBuf,
+    /// The picture to measure
+    file: PathBuf,
+    /// How to write the results
+    #[arg(short, long, value_enum, default_value_t)]
+    format: Format,
+    /// Give a row for each 8 × 8 block instead, with the test that found it dissimilar
+    #[arg(long)]
+    blocks: bool,
+    /// Draw the dissimilar blocks on the picture: orange for the quadrant test, yellow for the
+    /// block test, blue for the window test
+    #[arg(long, value_name = "OUT.png")]
+    map: Option<PathBuf>,
+    /// Mark a pixel if a channel differs by more than this
+    #[arg(long, value_name = "0-255", default_value_t = Thresholds::default().difference)]
+    difference: u8,
+    /// The greatest share of marks in a 4 × 4 quadrant
+    #[arg(long, value_name = "0-1", value_parser = share, default_value_t = Thresholds::default().quadrant_density)]
+    quadrant_density: f64,
+    /// The greatest share of marks in a block
+    #[arg(long, value_name = "0-1", value_parser = share, default_value_t = Thresholds::default().block_density)]
+    block_density: f64,
+    /// The most marks in a 3 × 3 window; two neighbouring windows may not both reach it
+    #[arg(long, value_name = "N", default_value_t = Thresholds::default().window_marks)]
+    window_marks: u8,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
 
-pub fn run(_: &Args) -> anyhow::Result<Exit> {
-    anyhow::bail!("not written yet")
+#[derive(Serialize)]
+struct Row<'a> {
+    original: String,
+    path: String,
+    #[serde(flatten)]
+    comparison: &'a Comparison,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|share| (0.0..=1.0).contains(share))
+        .ok_or("expected a number from 0 to 1")
+}
+
+impl Args {
+    fn thresholds(&self) -> Thresholds {
+        let mut thresholds = Thresholds::default();
+        (thresholds.difference, thresholds.window_marks) = (self.difference, self.window_marks);
+        (thresholds.quadrant_density, thresholds.block_density) =
+            (self.quadrant_density, self.block_density);
+        thresholds
+    }
+}
+
+pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    let mut options = Options::default();
+    options.limits = args.limits.limits();
+    let load = |path: &Path| -> anyhow::Result<_> {
+        let bytes = input::read_one(path, &options.limits)?;
+        Ok((Picture::decode(&bytes, &options.limits).with_context(|| path_text(path))?, bytes))
+    };
+    let ((original, _), (file, bytes)) = (load(&args.original)?, load(&args.file)?);
+    let names = (path_text(&args.original), path_text(&args.file));
+    let comparison =
+        compare_pictures(&original, &file, analyze_with(&bytes, &options), &args.thresholds())
+            .with_context(|| format!("{} and {}", names.0, names.1))?;
+    if let Some(path) = &args.map {
+        let map = map::draw(&file.luma, &comparison.blocks);
+        write_atomically(path, &[&args.original, &args.file], |out| Ok(write_png(out, &map)?))?;
+    }
+
+    let row = Row { original: names.0, path: names.1, comparison: &comparison };
+    match args.blocks {
+        true => {
+            args.format.write_all(&comparison.blocks, &BlockComparison::default(), write_blocks)?
+        }
+        false => args
+            .format
+            .write_all(std::slice::from_ref(&row), &row, |out, _| write_summary(out, &row))?,
+    }
+    Ok(Exit::Done)
+}
+
+fn write_summary(out: &mut Output, Row { original, path, comparison: c }: &Row) -> io::Result<()> {
+    let (strong, faint) = (out.styles.strong, out.styles.faint);
+    writeln!(out, "{strong}{}{strong:#} against {}", printable(path), printable(original))?;
+    writeln!(out, "  {faint}{:<16}{:>8}{:>11}{faint:#}", "PSNR in dB", "true", "estimated")?;
+    let interval = c.estimated_psnr_low.zip(c.estimated_psnr_high);
+    let interval = interval.map(|(low, high)| format!("  (90% interval {low:.2} to {high:.2})"));
+    let overall = c.estimated_psnr_overall.filter(|&overall| Some(overall) != c.estimated_psnr);
+    let overall =
+        overall.map(|psnr| format!("  ({psnr:.2} against the picture before an earlier save)"));
+    let equal = (c.psnr.is_none()).then(|| "  (the luma is identical)".to_owned());
+    for (label, truth, estimate, note) in [
+        ("luma", c.psnr, c.estimated_psnr, equal.or(overall).or(interval)),
+        ("RGB", c.psnr_rgb, c.estimated_psnr_rgb, None),
+        ("for the eye", c.psnr_hvs, c.estimated_psnr_hvs, None),
+        ("nPSNR", None, c.npsnr, None),
+    ] {
+        let (truth, estimate) = (number(truth, 2), number(estimate, 2));
+        writeln!(out, "  {label:<16}{truth:>8}{estimate:>11}{}", note.unwrap_or_default())?;
+    }
+    writeln!(
+        out,
+        "\n  Similarity  {:.2} on average, {:.2} in the worst block",
+        c.similarity, c.similarity_min
+    )?;
+    let dissimilar = c.blocks.iter().filter(|block| block.test.is_some()).count();
+    writeln!(
+        out,
+        "  Dissimilar  {dissimilar} of {} blocks ({:.2}%)",
+        c.blocks.len(),
+        100.0 * c.dissimilar_share
+    )?;
+    if !c.warnings.is_empty() {
+        writeln!(out, "  Warnings    {}", c.warnings.join(", "))?;
+    }
+    Ok(())
+}
+
+fn write_blocks(out: &mut Output, blocks: &[BlockComparison]) -> io::Result<()> {
+    let strong = out.styles.strong;
+    writeln!(out, "{strong}  row column similarity density  test{strong:#}")?;
+    for BlockComparison { row, column, similarity, density, test, .. } in blocks {
+        let test = test.map_or("-".to_owned(), |test| format!("{test:?}").to_lowercase());
+        writeln!(out, "{row:>5} {column:>6} {similarity:>10.2} {density:>7.3}  {test}")?;
+        out.end_result()?;
+    }
+    Ok(())
 }

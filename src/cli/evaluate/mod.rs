@@ -1,10 +1,118 @@
-//! The `evaluate` command. Not written yet.
+//! The `evaluate` command: how well each metric agrees with given scores.
 
-use crate::Exit;
+mod agreement;
+mod plot;
+mod scores;
+
+use std::io::{self, Write};
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, ensure};
+use jpegauge::internals::{analyze_read, for_each_in_order, path_text, read_file};
+use jpegauge::{Options, Record};
+
+use crate::batch::thread_count;
+use crate::limits::LimitArgs;
+use crate::output::{Format, Output, complain, number, write_atomically};
+use crate::{Exit, input};
+use agreement::{Agreement, Point};
+use scores::Scored;
+
+type Metric = (&'static str, fn(&Record) -> Option<f64>);
+
+const METRICS: [Metric; 9] = [
+    ("psnr", |record| record.psnr),
+    ("psnr_rgb", |record| record.psnr_rgb),
+    ("psnr_hvs", |record| record.psnr_hvs),
+    ("psnr_overall", |record| record.psnr_overall),
+    ("npsnr", |record| record.npsnr),
+    ("wang_score", |record| record.wang_score),
+    ("npbm", |record| record.npbm),
+    ("ijg_quality", |record| record.ijg_quality.map(f64::from)),
+    ("bits_per_pixel", |record| record.bits_per_pixel),
+];
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// A table with the columns file, score and perhaps score_std; paths are relative to it
+    #[arg(value_name = "SCORES.csv")]
+    scores: PathBuf,
+    /// How to write the results
+    #[arg(short, long, value_enum, default_value_t)]
+    format: Format,
+    /// Draw the scores against each metric
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+    /// Threads to use [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<u16>>,
+    #[command(flatten)]
+    limits: LimitArgs,
+}
 
-pub fn run(_: &Args) -> anyhow::Result<Exit> {
-    anyhow::bail!("not written yet")
+pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    let mut options = Options::default();
+    (options.limits, options.pixel) = (args.limits.limits(), true);
+    let (name, folder) = (path_text(&args.scores), args.scores.parent().unwrap_or(Path::new("")));
+    let list = scores::read(&input::read_one(&args.scores, &options.limits)?, folder)
+        .context(name.clone())?;
+    ensure!(!list.is_empty(), "{name}: there are no rows below the header");
+    let is_svg =
+        |plot: &PathBuf| plot.extension().is_none_or(|kind| kind.eq_ignore_ascii_case("svg"));
+    ensure!(
+        args.plot.iter().all(is_svg),
+        "the plot is an SVG drawing; give it a name that ends in .svg"
+    );
+
+    let (mut records, mut exit) = (Vec::new(), Exit::Done);
+    let analyze = |scored: &Scored| {
+        analyze_read(&scored.path, read_file(&scored.path, &options.limits), &options)
+    };
+    for_each_in_order(list.iter(), thread_count(args.jobs), analyze, |record| {
+        if let Some(error) = &record.error {
+            complain(format_args!("{}: {error}", record.path.as_deref().unwrap_or_default()));
+            exit = Exit::Failed;
+        }
+        records.push(record);
+        anyhow::Ok(())
+    })?;
+    let agreements = METRICS.map(|(metric, value)| {
+        let point = |(&Scored { score, deviation, .. }, record)| {
+            Some(Point { metric: value(record)?, score, deviation })
+        };
+        Agreement::new(metric, list.iter().zip(&records).filter_map(point).collect())
+    });
+
+    if let Some(path) = &args.plot {
+        let inputs: Vec<_> =
+            list.iter().map(|scored| &*scored.path).chain([&*args.scores]).collect();
+        write_atomically(path, &inputs, |out| {
+            Ok(out.write_all(plot::draw(&agreements)?.as_bytes())?)
+        })?;
+    }
+    args.format.write_all(&agreements, &Agreement::default(), write_table)?;
+    Ok(exit)
+}
+
+fn write_table(out: &mut Output, agreements: &[Agreement]) -> io::Result<()> {
+    let strong = out.styles.strong;
+    writeln!(
+        out,
+        "{strong}metric           files  Pearson   fitted Spearman     RMSE outliers  with the score it{strong:#}"
+    )?;
+    for each in agreements {
+        write!(out, "{:<15}{:>7}", each.metric, each.files)?;
+        for figure in
+            [each.pearson, each.pearson_fitted, each.spearman, each.rmse, each.outlier_ratio]
+        {
+            write!(out, "{:>9}", number(figure, 3))?;
+        }
+        writeln!(
+            out,
+            "  {}",
+            each.direction.map_or("-", |sign| if sign > 0 { "rises" } else { "falls" })
+        )?;
+    }
+    Ok(())
 }

@@ -7,7 +7,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::{Input, Search, name_from_bytes, shard};
+use jpegauge::internals::{Search, is_shard};
+
+use super::{Input, name_from_bytes};
 
 /// The wanted files, and a failed input for each folder that cannot be listed.
 pub fn walk(root: PathBuf, search: Search) -> impl Iterator<Item = Result<PathBuf, Input>> + Send {
@@ -60,8 +62,7 @@ impl Listing {
             } else {
                 Kind::File
             };
-            if kind == Kind::Folder || search.wants(name.as_ref()) || shard::is_shard(name.as_ref())
-            {
+            if kind == Kind::Folder || search.wants(name.as_ref()) || is_shard(name.as_ref()) {
                 let start = u32::try_from(names.len())
                     .map_err(|_| io::Error::other("too many names to sort"))?;
                 entries.push(Entry { start, length: name.len() as u16, kind });

@@ -57,7 +57,7 @@ fn peek(mut stream: Stream) -> io::Result<(Vec<u8>, Stream)> {
 
 /// In UTF-16 most characters of a path have a zero byte on one side. A NUL-separated list could
 /// look so only if most of its names were one letter long, and it would not hold a dot.
-fn utf16_without_bom(head: &[u8]) -> Option<&'static Encoding> {
+pub fn utf16_without_bom(head: &[u8]) -> Option<&'static Encoding> {
     let units = head.as_chunks::<2>().0;
     let is_utf16 = |zero_side: usize| {
         let narrow =

@@ -2,21 +2,18 @@
 
 mod folder;
 mod list;
-mod shard;
 
-use std::ffi::{OsStr, OsString};
-use std::io;
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read};
 use std::iter::once;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use jpegauge::internals::{path_text, read_file, read_stream};
+use jpegauge::internals::{Search, is_shard, path_text, pictures_in, read_file, read_stream};
 use jpegauge::{Error, Limits};
 
-const JPEG_EXTENSIONS: &[&str] =
-    &["jpg", "jpeg", "jpe", "jif", "jfif", "jfi", "mpo", "pjpg", "pjpeg"];
-const BITMAP_EXTENSIONS: &[&str] =
-    &["png", "bmp", "tif", "tiff", "pbm", "pgm", "ppm", "pnm", "pam", "webp"];
+pub use list::utf16_without_bom;
 
 /// One picture to analyze.
 pub struct Input {
@@ -29,26 +26,8 @@ enum Source {
     File {
         length: u64,
     },
-    StandardInput,
-    /// A member of a shard, or an input that could not be opened.
+    /// What came from a stream or a shard, or an input that could not be opened.
     Read(Result<Vec<u8>, Error>),
-}
-
-/// What to look for in folders and shards.
-#[derive(Clone, Copy)]
-pub struct Search {
-    pub bitmaps: bool,
-    pub limits: Limits,
-}
-
-impl Search {
-    fn wants(self, path: &Path) -> bool {
-        let bitmaps = if self.bitmaps { BITMAP_EXTENSIONS } else { &[] };
-        let is_wanted = |extension: &OsStr| {
-            JPEG_EXTENSIONS.iter().chain(bitmaps).any(|known| extension.eq_ignore_ascii_case(known))
-        };
-        path.extension().is_some_and(is_wanted)
-    }
 }
 
 impl Input {
@@ -61,14 +40,13 @@ impl Input {
         match &self.source {
             Source::File { length } => *length,
             Source::Read(Ok(bytes)) => bytes.len() as u64,
-            Source::StandardInput | Source::Read(Err(_)) => 0,
+            Source::Read(Err(_)) => 0,
         }
     }
 
     pub fn read(self, limits: &Limits) -> (PathBuf, Result<Vec<u8>, Error>) {
         let read = match self.source {
             Source::File { .. } => read_file(&self.path, limits),
-            Source::StandardInput => read_stream(io::stdin(), 0, limits),
             Source::Read(read) => read,
         };
         (self.path, read)
@@ -114,7 +92,7 @@ pub fn count(paths: &[PathBuf], search: Search) -> Option<u64> {
             Box::new(once(Ok(path.clone())))
         };
         for entry in found {
-            total += entry.map_or(Some(1), |path| (!shard::is_shard(&path)).then_some(1))?;
+            total += entry.map_or(Some(1), |path| (!is_shard(&path)).then_some(1))?;
         }
     }
     Some(total)
@@ -130,7 +108,7 @@ enum Origin {
 
 fn expand(path: PathBuf, origin: Origin, search: Search) -> Inputs {
     if origin == Origin::Named && is_standard_input(&path) {
-        return Box::new(once(Input { path, source: Source::StandardInput }));
+        return stream(path, io::stdin(), 0, search);
     }
     match path.metadata() {
         Ok(metadata) if metadata.is_dir() => {
@@ -154,10 +132,24 @@ fn open(
         Ok(metadata) if origin == Origin::Found && !metadata.is_file() => {
             Input::failed(path, io::Error::other("not a regular file"))
         }
-        Ok(_) if shard::is_shard(&path) => return shard::members(path, search),
+        Ok(metadata) if !search.wants(&path) => match File::open(&path) {
+            Ok(file) => return stream(path, file, metadata.len(), search),
+            Err(error) => Input::failed(path, error),
+        },
         Ok(metadata) => Input { path, source: Source::File { length: metadata.len() } },
     };
     Box::new(once(input))
+}
+
+/// Only its content tells whether this is one picture or a shard of many.
+fn stream(
+    path: PathBuf,
+    stream: impl Read + Send + 'static,
+    length: u64,
+    search: Search,
+) -> Inputs {
+    let pictures = pictures_in(path, stream, length, search);
+    Box::new(pictures.map(|(path, read)| Input { path, source: Source::Read(read) }))
 }
 
 fn is_standard_input(path: &Path) -> bool {

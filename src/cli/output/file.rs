@@ -2,9 +2,9 @@
 
 use std::fs::File;
 use std::io::{BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, ensure};
+use anyhow::{Context, bail};
 use jpegauge::internals::path_text;
 
 /// Writes a temporary file beside `path` and renames it. Refuses to replace one of `inputs`.
@@ -13,28 +13,38 @@ pub fn write_atomically(
     inputs: &[&Path],
     write: impl FnOnce(&mut BufWriter<&File>) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
+    let target = check_destination(path, inputs)?;
     let attempt = || {
-        // Through a link, it is the target that is replaced.
-        let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        ensure!(
-            !inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)),
-            "it is also an input"
-        );
-        ensure!(target.is_file() || !target.exists(), "it is not a regular file");
-        let folder =
-            target.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
-        ensure!(folder.is_dir(), "its folder does not exist");
-
         // A file made the ordinary way gets the user's usual permissions.
         let temporary = tempfile::Builder::new()
             .prefix(".jpegauge-")
-            .make_in(folder, |name| File::create_new(name))?;
+            .make_in(folder_of(&target), |name| File::create_new(name))?;
         let mut writer = BufWriter::new(temporary.as_file());
         write(&mut writer)?;
         writer.flush()?;
         drop(writer);
         temporary.persist(&target).map_err(|failed| failed.error)?;
-        Ok(())
+        anyhow::Ok(())
     };
     attempt().with_context(|| format!("{}: cannot be written", path_text(path)))
+}
+
+/// The file that writing to `path` would make or replace; through a link, that is its target.
+pub fn check_destination(path: &Path, inputs: &[&Path]) -> anyhow::Result<PathBuf> {
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let cause =
+        if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
+            "it is also an input"
+        } else if target.exists() && !target.is_file() {
+            "it is not a regular file"
+        } else if !folder_of(&target).is_dir() {
+            "its folder does not exist"
+        } else {
+            return Ok(target);
+        };
+    bail!("{}: cannot be written: {cause}", path_text(path))
+}
+
+fn folder_of(file: &Path) -> &Path {
+    file.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }

@@ -1,6 +1,7 @@
 //! Where results and messages go.
 
 mod file;
+mod png;
 mod rows;
 mod text;
 
@@ -12,7 +13,8 @@ use std::time::{Duration, Instant};
 use anstream::{AutoStream, ColorChoice};
 use indicatif::ProgressBar;
 
-pub use file::write_atomically;
+pub use file::{check_destination, write_atomically};
+pub use png::write_png;
 pub use rows::{Format, RowWriter};
 pub use text::{Styles, file_size, grid, number, printable};
 

@@ -21,6 +21,23 @@ pub enum Format {
     Csv,
 }
 
+impl Format {
+    /// Writes rows that are all at hand; `text` lays them out for people.
+    pub fn write_all<T: Serialize>(
+        self,
+        rows: &[T],
+        example: &T,
+        text: impl FnOnce(&mut Output, &[T]) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let Some(mut writer) = RowWriter::new(self, example)? else {
+            let mut output = Output::new();
+            return text(&mut output, rows).and_then(|()| output.flush());
+        };
+        rows.iter().try_for_each(|row| writer.write(row))?;
+        writer.finish()
+    }
+}
+
 /// Streams rows to standard output. Call [`RowWriter::finish`] at the end.
 pub struct RowWriter {
     pub output: Output,

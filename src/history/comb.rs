@@ -1,0 +1,126 @@
+//! The comb that an earlier, coarser quantization leaves in one frequency's histogram.
+//!
+//! After one save, counts fall with the magnitude. After two, they fall in the same way but gather
+//! on the multiples of the first step. Both are fitted by maximum likelihood, with no shape assumed
+//! for the fall, and compared. Half the true step leaves no count unexplained either, but it
+//! expects teeth where there are none, and so loses.
+
+use crate::math::ln;
+use crate::statistics::Histogram;
+
+/// Shares of the values that may have left the teeth: from rounding alone, up to the clamping of
+/// black letters on white.
+const STRAY_SHARES: [f32; 3] = [0.02, 0.25, 0.7];
+/// Fewer values than this say nothing.
+const FEWEST_VALUES: f32 = 8.0;
+const LARGEST_MAGNITUDE: usize = 400;
+
+pub struct Comb {
+    step: u16,
+    /// How far noise between the saves moves a value.
+    jitter: f32,
+    /// The magnitude of `counts[0]`. Those below it are in the reach of jittered zeros.
+    first_magnitude: usize,
+    counts: Vec<f32>,
+    /// A magnitude whose count clearly exceeds that of a smaller one: a tooth, if there are any.
+    peak: Option<usize>,
+    /// The log-likelihood of a plain fall.
+    plain: f32,
+    /// The most evidence that anything could have: that of a model with a parameter for each bin.
+    roughness: f32,
+}
+
+impl Comb {
+    pub fn new(histogram: &Histogram, step: u16, jitter: f32) -> Option<Self> {
+        let count = |magnitude: usize| histogram.count_of_magnitude(magnitude as u32) as f32;
+        let largest = (histogram.largest_magnitude() as usize).min(LARGEST_MAGNITUDE);
+        let peak = first_clear_rise((1..=largest).map(count)).map(|index| index + 1);
+        let first_magnitude = (2.3 * jitter / f32::from(step.max(1)) + 1.5) as usize;
+        let last_magnitude = largest.min(8 + 4 * peak.unwrap_or(2));
+        let counts: Vec<_> = (first_magnitude..=last_magnitude).map(count).collect();
+        let plain = falling_fit(counts.iter().map(|&count| (count, 1.0)), &mut Vec::new());
+        let roughness = counts.iter().map(|&count| count * ln(count.max(1.0))).sum::<f32>() - plain;
+        (step > 0 && counts.iter().sum::<f32>() >= FEWEST_VALUES).then_some(Self {
+            step,
+            jitter,
+            first_magnitude,
+            counts,
+            peak,
+            plain,
+            roughness,
+        })
+    }
+
+    /// The first steps that put a tooth on the peak, each with its [`Comb::evidence`].
+    pub fn candidates(&self) -> Vec<(u16, f32)> {
+        let Some(peak) = self.peak else { return Vec::new() };
+        let (step, centre) = (f32::from(self.step), peak as f32 * f32::from(self.step));
+        let reach = step / 2.0 + self.jitter;
+        let hits_peak = |&first_step: &u16| {
+            let multiple = (centre / f32::from(first_step) + 0.5) as u32;
+            multiple <= 8 && ((multiple * u32::from(first_step)) as f32 - centre).abs() < reach
+        };
+        let first_steps = self.step.saturating_add(1)..=(centre + reach).min(512.0) as u16;
+        first_steps
+            .filter(hits_peak)
+            .map(|first_step| (first_step, self.evidence(first_step)))
+            .collect()
+    }
+
+    /// The logarithm of the likelihood ratio between this first step and no earlier save.
+    pub fn evidence(&self, first_step: u16) -> f32 {
+        if first_step <= self.step.max((2.0 * self.jitter) as u16) {
+            return 0.0;
+        }
+        let (step, spacing) = (f32::from(self.step), f32::from(first_step));
+        let share_below = |offset: f32| (0.5 + offset / (2.0 * self.jitter)).clamp(0.0, 1.0);
+        let caught =
+            |tooth: f32| share_below(step / 2.0 - tooth) - share_below(-step / 2.0 - tooth);
+        let on_teeth = |index: usize| {
+            let centre = (self.first_magnitude + index) as f32 * step;
+            let below = (centre / spacing) as u32 as f32 * spacing - centre;
+            (caught(below) + caught(below + spacing)) * spacing / step
+        };
+        let teeth: Vec<_> = (0..self.counts.len()).map(on_teeth).collect();
+        let mut pools = Vec::with_capacity(teeth.len());
+        let likelihood = |stray: f32| {
+            let weights = teeth.iter().map(|tooth| stray + (1.0 - stray) * tooth);
+            let bins = self.counts.iter().copied().zip(weights);
+            bins.clone().map(|(count, weight)| count * ln(weight)).sum::<f32>()
+                + falling_fit(bins, &mut pools)
+        };
+        STRAY_SHARES.map(likelihood).into_iter().fold(f32::MIN, f32::max) - self.plain
+    }
+
+    /// Whether `evidence` is beyond chance, and explains most of how the counts rise and fall.
+    pub fn is_shown_by(&self, evidence: f32) -> bool {
+        evidence > 3.0 && evidence > 0.4 * (self.roughness - self.counts.len() as f32 / 2.0)
+    }
+}
+
+/// Takes counts with their weights. Finds the rates that never rise and, times the weights, are
+/// likeliest to give the counts, by pooling adjacent violators. Returns Σ count · ln(rate).
+fn falling_fit(bins: impl Iterator<Item = (f32, f32)>, pools: &mut Vec<(f32, f32)>) -> f32 {
+    pools.clear();
+    for (mut count, mut weight) in bins {
+        while let Some(earlier) = pools.pop_if(|earlier| earlier.0 * weight <= count * earlier.1) {
+            (count, weight) = (count + earlier.0, weight + earlier.1);
+        }
+        pools.push((count, weight));
+    }
+    pools.iter().map(|&(count, weight)| count * ln(count.max(1.0) / weight)).sum()
+}
+
+/// A later rise has to be much clearer to win, since drawn lines leave spikes at large values.
+fn first_clear_rise(counts: impl Iterator<Item = f32>) -> Option<usize> {
+    let (mut lowest, mut clearest, mut place) = (f32::MAX, 0.0, None);
+    for (index, count) in counts.enumerate() {
+        let rise = (count - lowest) / (count + lowest + 1.0).sqrt();
+        let merit = rise / (index as f32 + 4.0);
+        if rise > 2.0 && merit > clearest {
+            (clearest, place) = (merit, Some(index));
+        }
+        lowest = lowest.min(count);
+    }
+    place
+}

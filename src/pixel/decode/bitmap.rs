@@ -1,0 +1,90 @@
+//! PNG, BMP, TIFF, PNM and WebP.
+
+use std::io::Cursor;
+
+use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
+use jpegauge_parser::Limit;
+
+use super::{guarded, to_eight_bits, zeros};
+use crate::pixel::Raster;
+use crate::{Error, ErrorKind, Limits};
+
+pub(crate) struct Bitmap {
+    pub pixels: Raster,
+    /// Bits in a sample, before they were brought to 8.
+    pub precision: u8,
+    /// Whether any pixel was not opaque, and was laid over white.
+    pub was_flattened: bool,
+}
+
+pub(crate) fn is_bitmap(bytes: &[u8]) -> bool {
+    format(bytes).is_some()
+}
+
+fn format(bytes: &[u8]) -> Option<ImageFormat> {
+    use ImageFormat::{Bmp, Png, Pnm, Tiff, WebP};
+    image::guess_format(bytes).ok().filter(|format| matches!(format, Bmp | Png | Pnm | Tiff | WebP))
+}
+
+impl Bitmap {
+    pub fn decode(bytes: &[u8], limits: &Limits) -> Result<Self, Error> {
+        limits.check(Limit::Bytes, bytes.len() as u64)?;
+        guarded(|| {
+            let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
+            let mut allowance = image::Limits::default();
+            allowance.max_alloc = Some(limits.max_pixels.saturating_mul(16).max(1 << 26));
+            reader.limits(allowance);
+            let decoder = reader.into_decoder().map_err(unreadable)?;
+            let ((width, height), kind) = (decoder.dimensions(), decoder.color_type());
+            limits.check(Limit::Pixels, u64::from(width) * u64::from(height))?;
+            if width == 0 || height == 0 {
+                return Err(Error::new(ErrorKind::Malformed, "the picture has no pixels"));
+            }
+            let mut samples = zeros(decoder.total_bytes())?;
+            decoder.read_image(&mut samples).map_err(unreadable)?;
+
+            let sample_bytes = kind.bytes_per_pixel() / kind.channel_count();
+            let mut samples = narrowed(samples, sample_bytes);
+            let channels = if kind.has_color() { 3 } else { 1 };
+            let was_flattened = kind.has_alpha() && flatten(&mut samples, channels);
+            let pixels =
+                Raster { width: width as usize, height: height as usize, channels, samples };
+            Ok(Self { pixels, precision: 8 * sample_bytes, was_flattened })
+        })
+    }
+}
+
+fn unreadable(error: ImageError) -> Error {
+    let kind = match error {
+        ImageError::Unsupported(_) => ErrorKind::Unsupported,
+        ImageError::Limits(_) => ErrorKind::TooLarge,
+        _ => ErrorKind::Malformed,
+    };
+    Error::new(kind, format!("unreadable bitmap: {error}"))
+}
+
+fn narrowed(samples: Vec<u8>, sample_bytes: u8) -> Vec<u8> {
+    let from_word = |&bytes: &[u8; 2]| to_eight_bits(u16::from_ne_bytes(bytes), 16);
+    let from_float = |&bytes: &[u8; 4]| (255.0 * f32::from_ne_bytes(bytes) + 0.5) as u8;
+    match sample_bytes {
+        2 => samples.as_chunks().0.iter().map(from_word).collect(),
+        4 => samples.as_chunks().0.iter().map(from_float).collect(),
+        _ => samples,
+    }
+}
+
+/// Lays the pixels over white and drops their alpha. Returns whether any let the white through.
+fn flatten(samples: &mut Vec<u8>, channels: usize) -> bool {
+    let (pixels, mut is_opaque) = (samples.len() / (channels + 1), true);
+    for pixel in 0..pixels {
+        let source = pixel * (channels + 1);
+        let alpha = u32::from(samples[source + channels]);
+        is_opaque &= alpha == 255;
+        for channel in 0..channels {
+            let darkness = u32::from(255 - samples[source + channel]);
+            samples[pixel * channels + channel] = 255 - ((darkness * alpha + 127) / 255) as u8;
+        }
+    }
+    samples.truncate(pixels * channels);
+    !is_opaque
+}

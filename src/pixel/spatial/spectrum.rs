@@ -1,0 +1,89 @@
+//! Which period a profile repeats with, judged by all the harmonics of its DFT.
+
+use std::cell::RefCell;
+
+use rustfft::FftPlanner;
+use rustfft::num_complex::Complex;
+
+use crate::math::ln;
+
+/// Shorter periods are what resampling leaves by itself.
+const PERIODS: std::ops::RangeInclusive<f64> = 5.5..=34.0;
+/// Zero padding, so that no harmonic falls between two bins.
+const OVERSAMPLING: usize = 4;
+/// The power, as a multiple of the spectrum's usual, at which a harmonic stops counting against a
+/// period and starts counting for it.
+const NEUTRAL: f32 = 4.0;
+/// The least support for a grid, without its strongest harmonic: one alone may be a fence.
+const CONVINCING: f32 = 2.2;
+
+thread_local! {
+    static PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new());
+}
+
+pub struct Spectrum {
+    /// From frequency 0 to ½, the logarithm of the power over that which is neutral there.
+    log_powers: Vec<f32>,
+    /// Of the profile.
+    length: usize,
+}
+
+impl Spectrum {
+    pub fn new(profile: &[f32]) -> Self {
+        Self { log_powers: log_powers(profile), length: profile.len() }
+    }
+
+    /// Twice the true period has the same harmonics and as many empty ones, and half of it has only
+    /// some, so the true one has the most support.
+    pub fn support(&self, period: f64) -> f32 {
+        self.harmonics(period).sum()
+    }
+
+    pub fn convincing_period(&self) -> Option<f64> {
+        // The fourth harmonic moves a whole bin from one trial to the next.
+        let trials = 4.0 * self.bins();
+        let longest = PERIODS.end().min(self.length as f64 / 4.0);
+        let [first, last] = [longest, *PERIODS.start()].map(|period| (trials / period) as u32);
+        let periods = (first..=last).map(|trial| trials / f64::from(trial));
+        let (best, support) = periods
+            .map(|period| (period, self.support(period)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))?;
+        (support - self.harmonics(best).fold(0.0, f32::max) > CONVINCING).then_some(best)
+    }
+
+    fn bins(&self) -> f64 {
+        2.0 * (self.log_powers.len() - 1) as f64
+    }
+
+    fn harmonics(&self, period: f64) -> impl Iterator<Item = f32> {
+        let fundamental = self.bins() / period;
+        (1..).map_while(move |n| {
+            self.log_powers.get((f64::from(n) * fundamental + 0.5) as u32 as usize).copied()
+        })
+    }
+}
+
+fn log_powers(peaks: &[f32]) -> Vec<f32> {
+    const BANDS: usize = 6;
+    let length = OVERSAMPLING * peaks.len().next_power_of_two();
+    let mean = peaks.iter().sum::<f32>() / peaks.len() as f32;
+    let mut bins: Vec<_> = peaks.iter().map(|peak| Complex::from(peak - mean)).collect();
+    bins.resize(length, Complex::ZERO);
+    PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(length)).process(&mut bins);
+
+    let mut powers: Vec<_> = bins[..=length / 2].iter().map(Complex::norm_sqr).collect();
+    let band = powers.len().div_ceil(BANDS);
+    let median = |band: &[f32]| {
+        let mut some: Vec<_> = band.iter().step_by(OVERSAMPLING).copied().collect();
+        let middle = some.len() / 2;
+        *some.select_nth_unstable_by(middle, f32::total_cmp).1
+    };
+    let floors: Vec<_> = powers.chunks(band).map(median).collect();
+    // A clean comb has next to no noise, and its side lobes must not count as harmonics.
+    let least_floor = 1e-3 * powers.iter().fold(1.0f32, |most, &power| most.max(power));
+    for (powers, floor) in powers.chunks_mut(band).zip(floors) {
+        let usual = (floor / std::f32::consts::LN_2).max(least_floor);
+        powers.iter_mut().for_each(|power| *power = ln((1.0 + *power / usual) / (1.0 + NEUTRAL)));
+    }
+    powers
+}

@@ -1,0 +1,90 @@
+//! What a Unix file system and shell can throw at the program.
+
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::symlink;
+use std::process::{Command, Stdio};
+
+use testkit::{Edit, corpus};
+
+use crate::{Run, column, folder_of, jpegauge};
+
+const PROGRAM: &str = env!("CARGO_BIN_EXE_jpegauge");
+
+#[test]
+#[cfg(target_os = "linux")]
+fn no_name_corrupts_a_terminal_csv_or_json() {
+    let names: [&[u8]; 5] = [
+        b"a, \"b\".jpg",
+        b"two\nlines.jpg",
+        b"\x1b[31mred\xc2\x9b.jpg",
+        b"=1+1.jpg",
+        b"latin\xe9.jpg",
+    ];
+    let folder = folder_of(names.map(OsStr::from_bytes));
+    let run = |arguments, status| {
+        jpegauge(arguments).args(names.map(OsStr::from_bytes)).current_dir(&folder).exits(status).0
+    };
+
+    let mut expected =
+        ["a, \"b\".jpg", "two\nlines.jpg", "\x1b[31mred\u{9b}.jpg", "=1+1.jpg", "latin\\xe9.jpg"];
+    let json = run("--format json", 0);
+    assert_eq!(column(&serde_json::from_str::<Vec<_>>(&json).unwrap(), "path"), expected);
+    expected[3] = "'=1+1.jpg";
+    let rows =
+        csv::Reader::from_reader(std::io::Cursor::new(run("--format csv", 0))).into_records();
+    assert_eq!(rows.map(|row| row.unwrap()[0].to_owned()).collect::<Vec<_>>(), expected);
+    let table = run("", 0);
+    assert_eq!(table.lines().count(), 6);
+    for text in [json, table, run("lambda", 0), run("audit --strict", 1)] {
+        assert!(!text.contains(['\x1b', '\u{9b}']));
+    }
+}
+
+#[test]
+fn loops_pipes_and_dead_links_neither_hang_nor_end_the_run() {
+    let folder = folder_of(["a.jpg", "z.jpg"]);
+    for (target, link) in
+        [(".", "loop"), ("self.jpg", "self.jpg"), ("gone", "dead.jpg"), ("a.jpg", "link.jpg")]
+    {
+        symlink(target, folder.path().join(link)).unwrap();
+    }
+    assert!(Command::new("mkfifo").arg(folder.path().join("pipe.jpg")).status().unwrap().success());
+    let records = jpegauge(". --format json").current_dir(&folder).json(2);
+    assert_eq!(
+        column(&records, "path"),
+        ["./a.jpg", "./dead.jpg", "./link.jpg", "./pipe.jpg", "./self.jpg", "./z.jpg"]
+    );
+    assert_eq!(column(&records, "status"), ["ok", "error", "ok", "error", "error", "ok"]);
+}
+
+#[test]
+fn a_closed_pipe_ends_quietly() {
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let mut command = Command::new(PROGRAM);
+    let output =
+        command.args(["lambda", "corpus"]).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_tiny_file_that_claims_a_huge_frame_needs_little_memory() {
+    let folder = tempfile::tempdir().unwrap();
+    for kind in ["baseline", "progressive", "arithmetic-progressive"] {
+        let file = corpus(&format!("small-{kind}.jpg"));
+        let size = file.markers(0xc0..0xcb)[0] + 5;
+        std::fs::write(folder.path().join("huge.jpg"), file.spliced(size..size + 4, &[0x7f; 4]))
+            .unwrap();
+        for (arguments, status) in
+            [("huge.jpg", 0), ("huge.jpg --pixel", 0), ("coefficients huge.jpg -o out.npz", 2)]
+        {
+            let mut shell = assert_cmd::Command::new("sh");
+            shell
+                .args(["-c", &format!("ulimit -v 1048576; exec \"$0\" {arguments}"), PROGRAM])
+                .current_dir(&folder)
+                .exits(status);
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! Naming the encoder and its setting. jpegli, ffmpeg and guetzli are tested from Python, where
+//! the real ones are at hand.
+
+use jpegauge::{Record, analyze};
+use testkit::libjpeg::{Settings, encode, read_coefficients};
+use testkit::writer::segment;
+use testkit::{Edit, Picture, corpus, dead_leaves, shared};
+
+use crate::written;
+
+fn holds(record: &Record, quality: u8) -> bool {
+    (record.quality_min.unwrap()..=record.quality_max.unwrap()).contains(&quality.into())
+}
+
+fn with_tables(change: impl Fn(&mut Picture)) -> Record {
+    let mut picture = read_coefficients(&corpus("small-baseline.jpg")).unwrap();
+    change(&mut picture);
+    analyze(&written(&picture))
+}
+
+#[test]
+fn every_quality_of_libjpeg_and_mozjpeg_is_named() {
+    let scene = dead_leaves(32, 32, 3);
+    for (name, settings) in
+        [("ijg", Settings::libjpeg as fn(u8) -> _), ("mozjpeg", Settings::mozjpeg)]
+    {
+        for (quality, baseline) in (1..=100).flat_map(|quality| [(quality, false), (quality, true)])
+        {
+            let record = analyze(&encode(&scene, Settings { baseline, ..settings(quality) }));
+            assert_eq!(
+                (record.encoder, record.quality_exact),
+                (Some(name), Some(true)),
+                "{quality}"
+            );
+            assert!(
+                holds(&record, quality) && record.quality_chroma == record.quality,
+                "{record:?}"
+            );
+            if name == "ijg" && quality > 3 {
+                assert_eq!(
+                    (record.ijg_quality, record.quality_min),
+                    (Some(quality), record.quality_max)
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn mozjpegs_bases_are_told_apart_and_annex_k_is_ijg_whoever_wrote_it() {
+    let names =
+        ["", "flat", "ms-ssim", "robidoux", "psnr-hvs", "klein", "watson", "ahumada", "peterson"];
+    for (base, name) in (0..).zip(names) {
+        let record = analyze(&encode(
+            &dead_leaves(32, 32, 3),
+            Settings { base: Some(base), ..Settings::mozjpeg(70) },
+        ));
+        assert_eq!(record.encoder, Some(if base == 0 { "ijg" } else { "mozjpeg" }));
+        assert!(record.encoder_variant.unwrap_or("") == name && holds(&record, 70), "{record:?}");
+    }
+}
+
+#[test]
+fn tables_that_many_encoders_share_list_the_others() {
+    let record = analyze(&encode(&dead_leaves(32, 32, 3), Settings::libjpeg(100)));
+    assert_eq!((record.encoder, record.quality), (Some("ijg"), Some(100.0)));
+    assert_eq!(record.encoder_alternatives, ["mozjpeg", "jpegli", "apple", "guetzli"]);
+}
+
+#[test]
+fn chroma_may_have_a_quality_of_its_own_and_grey_has_none() {
+    let coarse = read_coefficients(&corpus("leaves-q50.jpg")).unwrap().planes[1].steps;
+    let record =
+        with_tables(|picture| (1..3).for_each(|index| picture.planes[index].steps = coarse));
+    assert_eq!(
+        (record.quality, record.quality_chroma, record.quality_exact),
+        (Some(80.0), Some(50.0), Some(true))
+    );
+    assert_eq!(analyze(&corpus("small-grey.jpg")).quality_chroma, None);
+}
+
+#[test]
+fn a_near_match_says_so_and_other_tables_are_unknown() {
+    let near = with_tables(|picture| picture.planes[0].steps[63] += 2);
+    assert_eq!(
+        (near.encoder, near.quality, near.quality_exact),
+        (Some("ijg"), Some(80.0), Some(false))
+    );
+    // One step of 128 is 42 for 40.
+    assert!((near.table_distance.unwrap() - 2.0 / 41.0 / 128.0).abs() < 1e-7);
+
+    let far = with_tables(|picture| picture.planes[0].steps[..12].fill(14));
+    assert_eq!((far.encoder, far.quality, far.quality_exact), (Some("unknown"), None, Some(false)));
+    assert_eq!(far.ijg_quality, Some(80));
+}
+
+#[test]
+fn a_lossless_quarter_turn_keeps_the_setting() {
+    let record = with_tables(|picture| {
+        let steps = picture.planes[0].steps;
+        picture.planes[0].steps = std::array::from_fn(|index| steps[index % 8 * 8 + index / 8]);
+    });
+    assert_eq!((record.encoder, record.quality), (Some("ijg"), Some(80.0)));
+}
+
+#[test]
+fn metadata_is_reported_and_decides_nothing() {
+    let tiff =
+        b"Exif\0\0MM\0*\0\0\0\x08\0\x01\x01\x31\0\x02\0\0\0\x0a\0\0\0\x1a\0\0\0\0Photoshop\0";
+    let claims = [segment(0xe1, tiff), segment(0xfe, b"quality = 100")].concat();
+    let record = analyze(&corpus("leaves-q50.jpg").spliced(2..2, &claims));
+    assert_eq!(record.claimed_software.unwrap(), "Photoshop");
+    assert_eq!(record.claimed_comment.unwrap(), "quality = 100");
+    assert_eq!((record.encoder, record.quality), (Some("ijg"), Some(50.0)));
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn photoshop_and_libjpeg_files_agree_with_exiftool() {
+    let mut compared = [0; 2];
+    for file in shared::jpegs().filter(|file| file.row["djpeg_exit"] != "1") {
+        let Some((maker, setting)) = file.row["exiftool_digest"].rsplit_once(", Quality ") else {
+            continue;
+        };
+        let (kind, encoder) = match maker {
+            "Adobe Photoshop" => (0, "photoshop-save-as"),
+            _ if maker.starts_with("Independent JPEG Group") => (1, "ijg"),
+            _ => continue,
+        };
+        let Ok(setting) = setting.parse() else { continue };
+        let record = analyze(&file.bytes);
+        let is_named =
+            record.encoder == Some(encoder) || record.encoder_alternatives.contains(&encoder);
+        assert!(is_named && holds(&record, setting), "{}: {record:?}", file.name);
+        compared[kind] += 1;
+    }
+    assert!(compared[0] >= 8 && compared[1] >= 30, "{compared:?}");
+    println!("Photoshop and libjpeg files that agree: {compared:?}");
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn every_listed_table_and_jpeglis_distances_are_named() {
+    let known: serde_json::Value =
+        serde_json::from_slice(&shared::read("encoder-tables.json")).unwrap();
+    let number = |list: &serde_json::Value, index: usize| list[index].as_f64().unwrap();
+    let named = |tables: [[u16; 64]; 3]| {
+        let mut picture = Picture::blank(8, 8, 8, &[(1, 1); 3]);
+        picture.planes.iter_mut().zip(tables).for_each(|(plane, steps)| plane.steps = steps);
+        analyze(&written(&picture))
+    };
+    for (key, name) in [
+        ("photoshop_save_as", "photoshop-save-as"),
+        ("photoshop_web", "photoshop-web"),
+        ("apple_imageio", "apple"),
+    ] {
+        for entry in known[key].as_array().unwrap() {
+            let record = named(
+                ["luma", "chroma", "chroma"]
+                    .map(|t| std::array::from_fn(|i| number(&entry[t], i) as u16)),
+            );
+            let is_right = record.encoder == Some(name)
+                && holds(&record, entry["setting"].as_u64().unwrap() as u8);
+            let is_shared =
+                record.encoder == Some("ijg") || record.encoder_alternatives.contains(&name);
+            assert!(
+                record.quality_exact.unwrap() && (is_right || is_shared),
+                "{key} {}",
+                entry["setting"]
+            );
+        }
+    }
+    for distance in [0.5, 1.0, 1.35, 2.0, 4.5, 12.0f64] {
+        let record = named(["y", "cb", "cr"].map(|table| {
+            std::array::from_fn(|i| {
+                let e = number(&known["jpegli"]["exponent"], i);
+                let factor = if distance < 1.5 {
+                    distance
+                } else {
+                    (distance / 2.0).max(1.5f64.powf(1.0 - e) * distance.powf(e))
+                };
+                (1.7396601 * number(&known["jpegli"][table], i) * factor).round().clamp(1.0, 255.0)
+                    as u16
+            })
+        }));
+        assert_eq!(
+            (record.encoder, record.encoder_variant, record.quality),
+            (Some("jpegli"), Some("distance"), Some(distance))
+        );
+    }
+}
