@@ -1,0 +1,124 @@
+import io
+import itertools
+import json
+import resource
+import sys
+import threading
+
+import jpeglib
+import numpy as np
+import pandas as pd
+import pytest
+from PIL import Image
+
+import jpegauge
+
+
+def test_records_equal_the_command_lines(mixed, records):
+    paths = [*sorted(mixed.glob("*.jpg")), mixed / "missing.jpg"]
+    assert list(jpegauge.analyze_many(paths, jobs=3)) == records(*paths)
+    assert list(jpegauge.analyze_many(paths, pixel=True)) == records("--pixel", *paths)
+    for shard in mixed.glob("*.tar"):
+        assert list(jpegauge.analyze_shard(shard)) == records(shard)
+
+
+def test_every_public_file_has_the_command_lines_record(shared, records):
+    expected = records(shared / "jpegs")
+    assert len(expected) > 450
+    assert list(jpegauge.analyze_many(record["path"] for record in expected)) == expected
+
+
+def test_a_source_is_a_path_or_bytes_and_the_types_name_every_field(corpus):
+    path = corpus / "leaves-q75.jpg"
+    record = jpegauge.analyze(path)
+    assert record == jpegauge.analyze(str(path))
+    for kind in (bytes, bytearray, memoryview):
+        assert jpegauge.analyze(kind(path.read_bytes())) == {**record, "path": None}
+    assert list(record) == list(jpegauge.Record.__annotations__)
+
+
+def test_errors_are_exceptions_that_name_the_file(mixed):
+    for function in (jpegauge.analyze, jpegauge.lambda_table, jpegauge.read_coefficients):
+        with pytest.raises(FileNotFoundError, match=r"missing\.jpg"):
+            function(mixed / "missing.jpg")
+        with pytest.raises(jpegauge.Unreadable, match=r"page\.jpg: not a JPEG: this is an HTML"):
+            function(mixed / "page.jpg")
+        with pytest.raises(ValueError, match="100 pixels"):
+            function(mixed / "leaves-q75.jpg", limits=jpegauge.Limits(max_pixels=100))
+        with pytest.raises(TypeError):
+            function(7)
+    with pytest.raises(TypeError):
+        jpegauge.analyze_many("one.jpg")
+
+
+def test_analyze_many_is_lazy(corpus):
+    endless = itertools.repeat(corpus / "small-grey.jpg")
+    assert len(list(itertools.islice(jpegauge.analyze_many(endless), 50))) == 50
+
+
+def test_other_threads_run_during_a_call(corpus):
+    file = io.BytesIO()
+    Image.open(corpus / "leaves.png").resize((3000, 2000)).save(file, "JPEG")
+    events, go = [], threading.Event()
+    other = threading.Thread(target=lambda: go.wait() and events.append("other"))
+    usual = sys.getswitchinterval()
+    # No switch is forced now, so the other thread runs only if a call gives up the GIL.
+    sys.setswitchinterval(1000)
+    try:
+        other.start()
+        go.set()
+        for _ in range(20):
+            jpegauge.analyze(file.getvalue())
+        events.append("main")
+        other.join()
+    finally:
+        sys.setswitchinterval(usual)
+    assert events == ["other", "main"]
+
+
+def test_the_lambda_table_goes_into_a_data_frame(corpus, command):
+    path = corpus / "leaves-q50.jpg"
+    expected = pd.DataFrame(json.loads(command("lambda", path, "--format", "json")))
+    frame = pd.DataFrame(jpegauge.lambda_table(path))
+    pd.testing.assert_frame_equal(frame, expected.drop(columns="path"), check_exact=True)
+
+
+def test_coefficients_equal_jpeglibs_and_the_npz_files(corpus, shared, command, tmp_path):
+    cameras = sorted((shared / "jpegs/cameras").glob("[A-H]*"))
+    for path in [*corpus.glob("leaves*.jpg"), corpus / "small-progressive.jpg", *cameras]:
+        arrays, theirs = jpegauge.read_coefficients(path), jpeglib.read_dct(str(path))
+        for index, plane in enumerate([theirs.Y, theirs.Cb, theirs.Cr]):
+            np.testing.assert_array_equal(arrays[f"coefficients_{index}"], plane, strict=True)
+            table = theirs.qt[theirs.quant_tbl_no[index]]
+            np.testing.assert_array_equal(arrays[f"table_{index}"], table, strict=True)
+        command("coefficients", path, "-o", tmp_path / "out.npz")
+        np.testing.assert_equal(dict(np.load(tmp_path / "out.npz")), arrays)
+
+
+def test_damage_is_a_warning_and_a_mask(mixed):
+    with pytest.warns(jpegauge.DamageWarning, match="truncated"):
+        arrays = jpegauge.read_coefficients(mixed / "cut.jpg")
+    assert arrays["decoded_0"][0].all() and not arrays["decoded_0"][-1].any()
+
+
+def test_compare_equals_the_command_line(corpus, command):
+    paths = [corpus / "leaves.png", corpus / "leaves-q20.jpg"]
+    [expected] = json.loads(command("compare", *paths, "--difference", "9", "--format", "json"))
+    found = jpegauge.compare(*paths, thresholds=jpegauge.Thresholds(difference=9))
+    assert {"original": str(paths[0]), "path": str(paths[1]), **found} == expected
+    assert list(found) == list(jpegauge.Comparison.__annotations__)
+
+
+def test_nothing_leaks_over_100000_calls(corpus):
+    def resident():
+        with open("/proc/self/statm") as pages:  # noqa: PTH123
+            return int(pages.read().split()[1]) * resource.getpagesize()
+
+    file = (corpus / "small-baseline.jpg").read_bytes()
+    for call in range(101_000):
+        if call == 1000:
+            before = resident()
+        jpegauge.read_coefficients(file)
+        if call % 10 == 0:
+            next(jpegauge.analyze_shard(file))
+    assert resident() - before < 1 << 20

@@ -1,0 +1,61 @@
+"""The encoders that the Rust tests have no access to."""
+
+import subprocess
+
+import numpy as np
+import pyjpegli
+import pytest
+from PIL import Image
+
+import jpegauge
+
+
+def output(*command):
+    return subprocess.run(command, capture_output=True, check=True).stdout
+
+
+def assert_named(file, encoder, setting):
+    record = jpegauge.analyze(file)
+    assert (record["encoder"], record["quality_exact"]) == (encoder, True), setting
+    assert record["quality_min"] <= setting <= record["quality_max"]
+
+
+@pytest.fixture
+def ppm(corpus, tmp_path):
+    Image.open(corpus / "leaves.png").save(tmp_path / "leaves.ppm")
+    return tmp_path / "leaves.ppm"
+
+
+def test_every_quality_of_cjpeg(ppm):
+    for quality in range(1, 101):
+        for flags in ([], ["-baseline", "-progressive"], ["-grayscale"]):
+            assert_named(output("cjpeg", "-quality", str(quality), *flags, ppm), "ijg", quality)
+
+
+def test_every_quality_of_jpegli(corpus):
+    pixels = np.asarray(Image.open(corpus / "leaves.png")).tobytes()
+    for quality in range(1, 101):
+        assert_named(pyjpegli.encode(pixels, 384, 256, quality), "jpegli", quality)
+
+
+def test_every_qscale_of_ffmpeg(ppm, tmp_path):
+    targets = [each for q in range(2, 32) for each in ("-q:v", str(q), tmp_path / f"{q}.jpg")]
+    output("ffmpeg", "-i", ppm, *targets)
+    for qscale in range(2, 32):
+        assert_named(tmp_path / f"{qscale}.jpg", "ffmpeg", qscale)
+
+
+def test_guetzli_is_named_without_a_setting(corpus, tmp_path):
+    for quality in ("84", "95", "100"):
+        output("guetzli", "--quality", quality, corpus / "small.png", tmp_path / "out.jpg")
+        record = jpegauge.analyze(tmp_path / "out.jpg")
+        assert (record["encoder"], record["quality"]) == ("guetzli", None)
+
+
+def test_jpegtran_changes_no_statistic(corpus):
+    path, coding = corpus / "leaves-q75.jpg", ["path", "bytes", "bits_per_pixel", "process"]
+    for flags in (["-progressive"], ["-optimize"], ["-restart", "1"]):
+        file = output("jpegtran", *flags, path)
+        assert jpegauge.lambda_table(file) == jpegauge.lambda_table(path)
+        blank = dict.fromkeys(coding)
+        assert jpegauge.analyze(file) | blank == jpegauge.analyze(path) | blank

@@ -1,0 +1,112 @@
+"""The HTML report, in headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from selenium import webdriver
+from selenium.webdriver.common.by import By
+
+FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+--disable-component-update --disable-sync"""
+
+
+@pytest.fixture(scope="module")
+def browser():
+    options = webdriver.ChromeOptions()
+    options.binary_location = shutil.which("chromium")
+    for flag in FLAGS.split() + ["--no-sandbox"] * (os.geteuid() == 0):
+        options.add_argument(flag)
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(shutil.which("chromedriver"))) as driver:
+        yield driver
+
+
+@pytest.fixture
+def report(browser, command, tmp_path):
+    def open_report(*arguments, width=1280, scheme="light"):
+        command("report", *arguments, "-o", tmp_path / "report.html")
+        screen = {"width": width, "height": 900, "deviceScaleFactor": 1, "mobile": False}
+        browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
+        feature = {"name": "prefers-color-scheme", "value": scheme}
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": [feature]})
+        browser.get((tmp_path / "report.html").as_uri())
+
+    yield open_report
+    assert browser.get_log("browser") == []
+    assert browser.execute_script("return performance.getEntriesByType('resource')") == []
+
+
+def texts(browser, selector):
+    script = "return [...document.querySelectorAll(arguments[0])].map(node => node.textContent)"
+    return browser.execute_script(script, selector)
+
+
+def press(browser, label):
+    browser.find_element(By.XPATH, f"//button[contains(., '{label}')]").click()
+
+
+def test_the_table_is_worst_first_and_sorts_and_filters(browser, report, mixed, records):
+    paths = sorted(mixed.glob("*.jpg"))
+    report(*paths)
+    rows = records(*paths)
+    worst_first = sorted(rows, key=lambda row: row["psnr_overall"] or 999)
+    assert texts(browser, "td.name") == [row["path"] for row in worst_first]
+    assert texts(browser, "#file h2") == [worst_first[0]["path"]]
+    press(browser, "Bits/pixel")
+    assert texts(browser, "td.name")[0] == min(rows, key=lambda row: row["bits_per_pixel"] or 99)["path"]
+    browser.find_element(By.TAG_NAME, "input").send_keys("HTML page")
+    assert texts(browser, "td.name") == [str(mixed / "page.jpg")]
+    labels = {"PSNR, dB", "files", "libjpeg quality", "bits per pixel"}
+    assert labels <= set(texts(browser, "svg text"))
+
+
+def test_a_file_has_its_verdict_maps_and_histograms(browser, report, corpus, records):
+    path = corpus / "leaves-q45-then-q95.jpg"
+    report(path)
+    [verdict] = texts(browser, ".verdict")
+    assert f"{records(path)[0]['psnr_overall']:.1f} dB" in verdict and "quality 45" in verdict
+    assert browser.execute_script("return document.querySelector('img').naturalWidth") == 384
+    # Annex K's first row, at quality 95.
+    assert texts(browser, ".heat button")[:8] == ["2", "1", "1", "2", "2", "4", "5", "6"]
+    browser.find_element(By.CSS_SELECTOR, "[title='u=3, v=2']").click()
+    assert texts(browser, "figcaption")[-1].startswith("Histogram of frequency u=3, v=2")
+
+
+def test_names_and_metadata_stay_text(browser, report, corpus, tmp_path):
+    markup = "<!--<script><img src=x onerror=alert(1)>&amp;{{7*7}}"
+    comment = f"</script>{markup}".encode()
+    file = (corpus / "leaves-q50.jpg").read_bytes()
+    segment = b"\xff\xfe" + (len(comment) + 2).to_bytes(2) + comment
+    (tmp_path / f"{markup}.jpg").write_bytes(file[:2] + segment + file[2:])
+    report(tmp_path, corpus / "leaves-q92.jpg")
+    assert texts(browser, "#file h2") == [f"{tmp_path}/{markup}.jpg"]
+    assert comment.decode() in texts(browser, "dd")
+
+
+def test_it_fits_a_phone_and_follows_dark_mode(browser, report, mixed):
+    report(mixed, width=360, scheme="dark")
+    assert browser.execute_script("return document.documentElement.scrollWidth") <= 360
+    background = browser.find_element(By.TAG_NAME, "body").value_of_css_property("background-color")
+    assert int(background.split("(")[1].split(",")[0]) < 40
+
+
+def test_every_public_file_can_be_shown(browser, report, shared):
+    report(shared / "jpegs/pillow", shared / "jpegs/jpegsuite/baseline", "--details", "999")
+    script = """const names = new Set();
+        for (const next = [...document.querySelectorAll('.controls button')][1]; ; next.click()) {
+          for (const name of document.querySelectorAll('td button')) {
+            name.click();
+            names.add(document.querySelector('#file h2').textContent);
+          }
+          if (next.disabled) return names.size;
+        }"""
+    assert browser.execute_script(script) > 80
+
+
+def test_ten_thousand_files_make_a_small_page(browser, report, corpus, tmp_path):
+    (tmp_path / "list").write_text(f"{corpus}/leaves-q20.jpg\n{corpus}/small-grey.jpg\n" * 5000)
+    report("--files-from", tmp_path / "list", "--details", "3")
+    press(browser, "Next")
+    assert texts(browser, "[role=status]") == ["51\N{EN DASH}100 of 10,000"]
+    assert browser.execute_script("return document.querySelectorAll('*').length") < 2000

@@ -1,0 +1,137 @@
+"""Real JPEG encoders behind one signature, and the true error of what they write."""
+
+import io
+import subprocess
+import tempfile
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import jpeglib
+import numpy as np
+import pyjpegli
+from numpy.typing import NDArray
+from PIL import Image
+
+Pixels = NDArray[np.uint8]
+"""Rows, columns and RGB; or rows and columns for grey."""
+
+Tables = Sequence[Sequence[int]]
+"""Luma and chroma steps, in row-major order."""
+
+SAMPLING = {"4:4:4": (1, 1), "4:2:2": (2, 1), "4:2:0": (2, 2)}
+
+_FREQUENCY, _PLACE = np.ogrid[:8, :8]
+_BASIS = np.cos((2 * _PLACE + 1) * _FREQUENCY * np.pi / 16) / np.where(_FREQUENCY, 2, np.sqrt(8))
+_DCT = np.kron(_BASIS, _BASIS).T.astype(np.float32)
+
+
+def load(path: Path) -> Pixels:
+    return np.asarray(Image.open(path).convert("RGB"))
+
+
+def pictures_in(folder: Path) -> list[Path]:
+    """The lossless pictures under a folder."""
+    kinds = {".png", ".webp", ".bmp", ".ppm", ".pgm", ".tif", ".tiff"}
+    return sorted(path for path in folder.rglob("*") if path.suffix.lower() in kinds)
+
+
+def libjpeg(pixels: Pixels, setting: int | Tables, subsampling: str = "4:2:0") -> bytes:
+    """libjpeg-turbo, at a quality or with given tables."""
+    file = io.BytesIO()
+    choice = {"quality": setting} if isinstance(setting, int) else {"qtables": list(setting)}
+    if pixels.ndim == 3:
+        choice["subsampling"] = subsampling
+    Image.fromarray(pixels).save(file, "JPEG", **choice)
+    return file.getvalue()
+
+
+def mozjpeg(pixels: Pixels, setting: int | Tables, subsampling: str = "4:2:0") -> bytes:
+    """mozjpeg 4 with trellis quantization, at a quality or with given tables."""
+    with jpeglib.version("mozjpeg403"), tempfile.NamedTemporaryFile(suffix=".jpg") as file:
+        picture = jpeglib.from_spatial(np.ascontiguousarray(np.atleast_3d(pixels)))
+        if pixels.ndim == 3:
+            picture.samp_factor = np.array([SAMPLING[subsampling][::-1], (1, 1), (1, 1)])
+        tables = setting if isinstance(setting, int) else np.reshape(setting, (-1, 8, 8))
+        if not isinstance(tables, int) and pixels.ndim == 2:
+            tables = tables[:1]
+        picture.write_spatial(file.name, qt=tables)
+        return Path(file.name).read_bytes()
+
+
+def jpegli(pixels: Pixels, quality: int) -> bytes:
+    rgb = _as_rgb(pixels)
+    return bytes(pyjpegli.encode(rgb.tobytes(), rgb.shape[1], rgb.shape[0], quality))
+
+
+def ffmpeg(pixels: Pixels, qscale: int, subsampling: str = "4:2:0") -> bytes:
+    rgb = _as_rgb(pixels)
+    source = f"-f rawvideo -pix_fmt rgb24 -s {rgb.shape[1]}x{rgb.shape[0]} -i -"
+    target = f"-q:v {qscale} -pix_fmt yuvj{subsampling.replace(':', '')}p -f mjpeg -"
+    command = f"ffmpeg -v error {source} -threads 1 {target}".split()
+    return subprocess.run(command, input=rgb.tobytes(), capture_output=True, check=True).stdout
+
+
+BY_QUALITY: dict[str, Callable[[Pixels, int], bytes]] = {
+    "libjpeg": libjpeg,
+    "mozjpeg": mozjpeg,
+    "jpegli": jpegli,
+}
+
+
+def decode(file: bytes) -> Pixels:
+    return np.asarray(Image.open(io.BytesIO(file)).convert("RGB"))
+
+
+def luma(pixels: Pixels) -> Pixels:
+    if pixels.ndim == 2:
+        return pixels
+    return ((pixels @ np.array([299, 587, 114], np.int32) + 500) // 1000).astype(np.uint8)
+
+
+def _as_rgb(pixels: Pixels) -> Pixels:
+    return pixels if pixels.ndim == 3 else np.dstack([pixels] * 3)
+
+
+def decibels(mean_square_error: float) -> float:
+    return float(10 * np.log10(255**2 / max(mean_square_error, 1e-6)))
+
+
+def annex_k_luma() -> NDArray[np.float64]:
+    """libjpeg's quality 50 is the table itself."""
+    file = Image.open(io.BytesIO(libjpeg(np.zeros((8, 8), np.uint8), 50)))
+    return np.array(getattr(file, "quantization")[0], np.float64)  # noqa: B009
+
+
+HVS_WEIGHTS = (25.735 / annex_k_luma()) ** 2
+
+
+@dataclass(frozen=True)
+class Loss:
+    """Mean square errors of a decoded file."""
+
+    luma: float
+    rgb: float
+    frequencies: NDArray[np.float32]
+
+    @property
+    def hvs(self) -> float:
+        return float(np.mean(self.frequencies * HVS_WEIGHTS))
+
+
+class Original:
+    """A picture to measure files against."""
+
+    def __init__(self, pixels: Pixels) -> None:
+        self.rgb = _as_rgb(pixels).astype(np.float32)
+        self.luma = luma(pixels).astype(np.float32)
+
+    def loss(self, file: bytes) -> Loss:
+        y_plane = Image.open(io.BytesIO(file))
+        y_plane.draft("L", None)
+        error = np.asarray(y_plane) - self.luma
+        rows, columns = error.shape[0] // 8, error.shape[1] // 8
+        blocks = error[: 8 * rows, : 8 * columns].reshape(rows, 8, columns, 8).swapaxes(1, 2)
+        frequencies = np.square(blocks.reshape(-1, 64) @ _DCT).mean(axis=0)
+        rgb = np.square(decode(file) - self.rgb).mean()
+        return Loss(float(np.square(error).mean()), float(rgb), frequencies)

@@ -1,0 +1,34 @@
+"""Builds and runs jpegauge from this checkout."""
+
+import json
+import os
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).parent.parent
+
+Record = dict[str, Any]
+
+
+@cache
+def build(kind: str = "--bin", name: str = "jpegauge") -> Path:
+    """The release build of a program, or the one that JPEGAUGE_PREBUILT says is up to date."""
+    if "JPEGAUGE_PREBUILT" in os.environ:
+        return Path(os.environ["JPEGAUGE_PREBUILT"]) / name
+    command = ["cargo", "build", "--quiet", "--release", "--message-format=json", kind, name]
+    messages = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
+    made = [json.loads(line).get("executable") for line in messages.splitlines()]
+    return Path(next(filter(None, reversed(made))))
+
+
+def analyze(files: Sequence[bytes], *flags: str) -> list[Record]:
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [Path(folder, f"{index}.jpg") for index in range(len(files))]
+        for path, file in zip(paths, files, strict=True):
+            path.write_bytes(file)
+        command = [str(build()), "--format", "json", *flags, *map(str, paths)]
+        return list(json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout))
