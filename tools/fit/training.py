@@ -14,12 +14,13 @@ from tools.fit.examples import INPUTS, ZIGZAG_HVS_WEIGHTS, Examples
 from tools.fit.network import Prediction, Weights
 
 BATCH = 64
+LEARNING_RATE = 3e-3
+WEIGHT_DECAY = 0.03
+INPUT_NOISE = 0.12
 UNIT = 2048
 """Numbers are stored as 16-bit multiples of 1/UNIT."""
 QUANTIZERS = dict.fromkeys(KINDS, 0) | {"mozjpeg": 1, "other tables with trellis": 1, "jpegli": 2}
-import os
-AUX=float(os.environ.get("AUX",0.2))
-WD=float(os.environ.get("WD",0.05)); NOISE=float(os.environ.get("NOISE",0.1)); FW=float(os.environ.get("FW",0.4)); LR=float(os.environ.get("LR",3e-3))
+
 
 @dataclass(frozen=True)
 class Model:
@@ -67,7 +68,7 @@ def _loss(weights: Weights, inputs: list[Array], truth: list[Array], key: Array)
     frequencies, rgb, has_chroma, quantizer = truth
     # Blurring the features of the whole picture keeps the network from recognizing it by them.
     per_frequency, overall, *rest = inputs
-    overall += NOISE * jax.random.normal(key, overall.shape)
+    overall += INPUT_NOISE * jax.random.normal(key, overall.shape)
     prediction = network.predict(weights, per_frequency, overall, *rest)
 
     def size(miss: Array) -> Array:
@@ -79,17 +80,17 @@ def _loss(weights: Weights, inputs: list[Array], truth: list[Array], key: Array)
     color = size(miss(prediction.rgb, rgb + 1e-3)) * has_chroma
     spread = jax.lax.stop_gradient(luma) / prediction.spread + jnp.log(prediction.spread)
     named = optax.softmax_cross_entropy_with_integer_labels(prediction.quantizer, quantizer)
-    return (luma + 0.3 * hvs + FW * each + 0.3 * color + 0.05 * spread + AUX * named).mean()
+    return (luma + 0.3 * hvs + 0.4 * each + 0.3 * color + 0.05 * spread + 0.2 * named).mean()
 
 
 def _fit_member(inputs: list[Array], truth: list[Array], epochs: int, key: Array) -> Weights:
     files = len(inputs[0])
     steps = files // BATCH
-    schedule = optax.warmup_cosine_decay_schedule(0, LR, steps // 2, epochs * steps)
+    schedule = optax.warmup_cosine_decay_schedule(0, LEARNING_RATE, steps // 2, epochs * steps)
     weights = network.initial(key, network.shapes(*(x.shape[-1] for x in inputs[:3])))
     decayed = {name: "_" not in name for name in weights}
     optimizer = optax.chain(
-        optax.clip_by_global_norm(2.0), optax.adamw(schedule, weight_decay=WD, mask=decayed)
+        optax.clip_by_global_norm(2.0), optax.adamw(schedule, weight_decay=WEIGHT_DECAY, mask=decayed)
     )
     State = tuple[Weights, optax.OptState]  # noqa: N806
 
