@@ -50,9 +50,9 @@ pub(crate) fn quantization_error(lambda: f64, step: f64) -> f64 {
     let x = lambda * step / 2.0;
     let lost_share = if x < 0.25 {
         // The subtraction would cancel, so take sinh(x)/x − 1 from its series.
-        let excess = [156.0, 110.0, 72.0, 42.0, 20.0, 6.0]
+        let excess = [156f64, 110.0, 72.0, 42.0, 20.0, 6.0]
             .iter()
-            .fold(0.0, |tail, divisor| x * x / divisor * (1.0 + tail));
+            .fold(0.0, |tail, divisor| x * x * divisor.recip() * (1.0 + tail));
         excess / (1.0 + excess)
     } else if x < 50.0 {
         let decay = (-x).exp();

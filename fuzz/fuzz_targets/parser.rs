@@ -1,18 +1,19 @@
-//! The fast decoder against itself on the portable path, and against the plain one.
+//! The fast decoder against itself on other instructions, and against the plain one.
 
 #![no_main]
 
-use jpegauge_parser::internals::{Tuning, read_coefficients_with};
+use jpegauge_parser::internals::{Instructions, Tuning, read_coefficients_with};
 use jpegauge_parser::{ErrorKind, Limits};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut limits = Limits::default();
     limits.max_pixels = 1 << 18;
-    let read = |portable| {
-        read_coefficients_with(bytes, &limits, Tuning { portable, second_thread: false })
+    let read = |instructions| {
+        read_coefficients_with(bytes, &limits, Tuning { instructions, second_thread: false })
     };
-    let fast = read(false);
-    assert!(fast == read(true), "the portable path differs");
+    let fast = read(Instructions::Avx512);
+    let other = if bytes.len() % 2 == 0 { Instructions::Avx2 } else { Instructions::Portable };
+assert!(fast == read(other), "the path for {other:?} differs");
     if fast.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::LimitExceeded(_))) {
         return;
     }

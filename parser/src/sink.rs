@@ -15,39 +15,19 @@ pub trait Sink {
     fn blocks(&mut self, row: &BlockRow);
 }
 
-/// One quantized AC coefficient. A value of zero is filler, and its other fields mean nothing.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Coefficient(i32);
+/// One quantized AC coefficient: `256 * value + 64 * component + zigzag`, so that its low half
+/// indexes a histogram. A value of zero is filler.
+pub type Coefficient = u32;
 
-impl Coefficient {
-    #[inline(always)]
-    pub(crate) fn new(component: u32, zigzag: u32, value: i32) -> Self {
-        Self(value << 8 | (component << 6 | zigzag) as i32)
-    }
+#[inline(always)]
+pub(crate) fn pack(component: u32, zigzag: u32, value: i32) -> Coefficient {
+    (value as u32) << 8 | component << 6 | zigzag
+}
 
-    /// `256 * value + 64 * component + zigzag`: with an offset, an index into a histogram.
-    #[inline(always)]
-    pub fn packed(self) -> i32 {
-        self.0
-    }
-
-    /// The index of the component in the frame.
-    #[inline(always)]
-    pub fn component(self) -> usize {
-        (self.0 >> 6 & 3) as usize
-    }
-
-    /// The place in zigzag order.
-    #[inline(always)]
-    pub fn zigzag(self) -> usize {
-        (self.0 & 63) as usize
-    }
-
-    /// In steps.
-    #[inline(always)]
-    pub fn value(self) -> i16 {
-        (self.0 >> 8) as i16
-    }
+/// The index of the component in the frame, the place in zigzag order, and the value in steps.
+#[inline(always)]
+pub fn unpack(coefficient: Coefficient) -> (usize, usize, i16) {
+    ((coefficient >> 6 & 3) as usize, (coefficient & 63) as usize, (coefficient >> 8) as i16)
 }
 
 /// Neighbouring blocks in one row of a component.
@@ -72,13 +52,14 @@ pub struct BlockRow<'a> {
 
 impl BlockRow<'_> {
     /// Writes the block at `index` in row-major order over `block`, which must hold zeros.
-    #[inline]
+    #[inline(always)]
     pub fn fill(&self, index: usize, block: &mut [i16; 64]) {
         let place = (index as u32 / self.run * self.stride + index as u32 % self.run) as usize;
-        for coefficient in
-            &self.coefficients[self.starts[place] as usize..self.starts[place + 1] as usize]
-        {
-            block[usize::from(NATURAL_INDEX[coefficient.zigzag()] & 63)] = coefficient.value();
+        let span = self.starts[place] as usize..self.starts[place + 1] as usize;
+        // Filler comes only first. Looking for it keeps the compiler from vectorizing this, which is slower.
+        for &coefficient in self.coefficients[span].iter().rev().take_while(|&&each| each != 0) {
+            let (_, zigzag, value) = unpack(coefficient);
+            block[usize::from(NATURAL_INDEX[zigzag] & 63)] = value;
         }
         block[0] = self.dc[index];
     }

@@ -1,9 +1,10 @@
 //! What the sample of whole blocks shows. Coefficients are a mixture of scales rather than one
 //! Laplacian, so counts are kept apart by how busy the block is.
 
-use jpegauge_parser::internals::ZIGZAG_INDEX;
+use fearless_simd::{Level, Simd, dispatch};
 
-use crate::math::{ln, sum8, sum64};
+use super::shape::{EDGE_ROWS, Gauge, Shape};
+use crate::math::ln;
 use crate::statistics::ComponentStatistics;
 
 /// Classes of blocks that have any AC value.
@@ -27,24 +28,12 @@ const BIN_OF_COUNT: [u8; 64] = {
 /// Classes of blocks by their variance, each four times the last. Trellises and adaptive dead zones
 /// go by it, whatever the steps are.
 const CONTRASTS: usize = 8;
+/// What a doubling adds to the logarithm of a variance.
+const OCTAVE: u32 = 256;
+const LOG_UNIT: u32 = (1 << 23) / OCTAVE;
 /// Distances of a block's mean from black or white, within which clamping removes error.
 const MARGINS: [f32; 3] = [1.0, 6.0, 24.0];
 const LEVELS: usize = MARGINS.len() + 1;
-/// The vertical frequencies at which the step between neighbours is measured.
-const EDGE_ROWS: usize = 4;
-/// The basis functions at a block's left edge, extended from its first two samples:
-/// c(u)/2 · (1.5·cos(uπ/16) − 0.5·cos(3uπ/16)). At the right edge, odd ones change sign.
-const AT_EDGE: [f32; 8] =
-    [0.353_553, 0.527_722, 0.597_239, 0.672_375, 0.707_107, 0.661_874, 0.517_982, 0.285_210];
-
-const PLACES: [u16; 64] = {
-    let (mut places, mut index) = ([0; 64], 0);
-    while index < 64 {
-        places[index] = ZIGZAG_INDEX[index] as u16;
-        index += 1;
-    }
-    places
-};
 
 #[derive(Default)]
 struct Tally {
@@ -73,9 +62,8 @@ struct Class {
     blocks: u32,
     /// AC values with a magnitude of at least 1, 2 and 3.
     at_least: [u32; 3],
-    /// The zigzag place of the last value; a trellis drops those that come after long runs.
     last_place: u32,
-    log_variance: f32,
+    log_variance: u32,
 }
 
 pub struct BlockFeatures {
@@ -86,100 +74,85 @@ pub struct BlockFeatures {
 
 #[inline(always)]
 pub fn describe(component: &ComponentStatistics) -> BlockFeatures {
-    let steps = component.steps.map(f32::from);
-    let mut tally = Tally::default();
-    let mut nonzeros = [[0u16; 64]; CLASSES + 1];
-    for pair in &component.sample {
-        let left = tally.add_block(&pair[0], &steps, &mut nonzeros);
-        let right = tally.add_block(&pair[1], &steps, &mut nonzeros);
-        tally.add_pair(pair, [left, right], &steps);
-    }
+    let (mut tally, mut nonzeros) = (Tally::default(), [[0; 64]; CLASSES + 1]);
+    dispatch!(Level::new(), simd => tally.add_sample(simd, component, &mut nonzeros));
     let blocks = (2 * component.sample.len()).max(1) as f32;
     let mut nonzero_shares = [[0.0; 64]; CLASSES];
     for (shares, counts) in nonzero_shares.iter_mut().zip(&nonzeros[1..]) {
         shares
             .iter_mut()
             .zip(counts)
-            .for_each(|(share, &count)| *share = f32::from(count) / blocks);
+            .for_each(|(share, &count)| *share = f32::from(count) * blocks.recip());
     }
     BlockFeatures { nonzero_shares, overall: tally.features(blocks) }
 }
 
 impl Tally {
-    /// Returns the number of non-zero AC values.
     #[inline(always)]
-    fn add_block(
+    fn add_sample(
         &mut self,
-        block: &[i16; 64],
-        steps: &[f32; 64],
-        nonzeros: &mut [[u16; 64]],
-    ) -> usize {
-        let (mut at_least, mut last_place) = ([0u16; 3], 0);
-        for (&value, &place) in block.iter().zip(&PLACES) {
-            let magnitude = if place == 0 { 0 } else { value.unsigned_abs() };
-            at_least[0] += u16::from(magnitude > 0);
-            at_least[1] += u16::from(magnitude > 1);
-            at_least[2] += u16::from(magnitude > 2);
-            last_place = last_place.max(if value == 0 { 0 } else { place });
+        simd: impl Simd,
+        component: &ComponentStatistics,
+        nonzeros: &mut [[u16; 64]; CLASSES + 1],
+    ) {
+        let (gauge, dc_step) = (Gauge::new(simd, &component.steps), f32::from(component.steps[0]));
+        for pair in &component.sample {
+            let mut count = 0;
+            for block in pair {
+                let shape = gauge.shape(block);
+                gauge.count_nonzeros(block, &mut nonzeros[self.add_shape(&shape)]);
+                self.add_level(&shape, f32::from(block[0]) * dc_step / 8.0 + 0.5, dc_step);
+                count += shape.at_least[0];
+            }
+            self.add_pair(pair, count, gauge.edge(pair));
         }
-        let count = usize::from(at_least[0]) % 64;
-        let bin = usize::from(BIN_OF_COUNT[count]);
-        self.bins[bin] += 1;
-        for (total, &value) in nonzeros[bin.div_ceil(2)].iter_mut().zip(block) {
-            *total += u16::from(value != 0);
-        }
+    }
 
-        let mut squares = [0.0; 64];
-        for index in 0..64 {
-            let value = f32::from(block[index]) * steps[index];
-            squares[index] = if index == 0 { 0.0 } else { value * value };
+    /// Returns the class of the block.
+    #[inline(always)]
+    fn add_shape(&mut self, shape: &Shape) -> usize {
+        let bin = usize::from(BIN_OF_COUNT[shape.at_least[0] as usize % 64]);
+        self.bins[bin] += 1;
+        // Read as a whole number, a float is near enough to its binary logarithm.
+        let log_variance = ((1.0 + shape.variance).to_bits() - 1f32.to_bits()) / LOG_UNIT;
+        self.contrasts[((log_variance / (2 * OCTAVE)) as usize).min(CONTRASTS - 1)] += 1;
+        for (total, is_along) in self.one_axis.iter_mut().zip(shape.along_axis) {
+            *total += u32::from((shape.at_least[0] > 1) & is_along);
         }
-        let variance = sum64(&squares) / 64.0;
-        let log_variance = ln(1.0 + variance);
-        self.contrasts[((log_variance / 4f32.ln()) as usize).min(CONTRASTS - 1)] += 1;
         let class = &mut self.classes[bin.div_ceil(2)];
         class.blocks += 1;
-        class.last_place += u32::from(last_place);
+        class.last_place += shape.last_place;
         class.log_variance += log_variance;
-        class.at_least.iter_mut().zip(at_least).for_each(|(sum, count)| *sum += u32::from(count));
+        class.at_least.iter_mut().zip(shape.at_least).for_each(|(sum, count)| *sum += count);
+        bin.div_ceil(2)
+    }
 
-        let level = f32::from(block[0]) * steps[0] / 8.0 + 0.5;
-        let room = 127.5 - level.abs();
+    /// `level` is the block's mean, from the middle of the range.
+    #[inline(always)]
+    fn add_level(&mut self, shape: &Shape, level: f32, dc_step: f32) {
+        let (room, is_flat) = (127.5 - level.abs(), shape.at_least[0] == 0);
         let nearness = MARGINS.iter().filter(|&&margin| room < margin).count();
-        self.levels[usize::from(count > 0)][nearness] += 1;
+        self.levels[usize::from(!is_flat)][nearness] += 1;
         for (clipped, deviations) in
             self.clipped[usize::from(level > 0.0)].iter_mut().zip([1.0, 9.0])
         {
-            *clipped += u32::from(room * room.abs() < deviations * variance);
+            *clipped += u32::from(room * room.abs() < deviations * shape.variance);
         }
-        let may_be_pure = (count == 0) & (room < steps[0] / 16.0);
-        self.pure_blocks += u32::from(may_be_pure);
-        self.pure_error += f32::from(u8::from(may_be_pure)) * room.max(0.0) * room.max(0.0);
-
-        let across = (1..8).filter(|&u| block[u] != 0).count();
-        let down = (1..8).filter(|&v| block[8 * v] != 0).count();
-        self.one_axis[0] += u32::from((count > 1) & (across == count));
-        self.one_axis[1] += u32::from((count > 1) & (down == count));
-        count
+        if is_flat & (room < dc_step / 16.0) {
+            self.pure_blocks += 1;
+            self.pure_error += room.max(0.0).powi(2);
+        }
     }
 
+    /// `count` is that of the non-zero AC values in both.
     #[inline(always)]
-    fn add_pair(&mut self, [left, right]: &[[i16; 64]; 2], counts: [usize; 2], steps: &[f32; 64]) {
-        let count = counts[0] + counts[1];
+    fn add_pair(&mut self, [left, right]: &[[i16; 64]; 2], count: u32, edge: [f32; EDGE_ROWS]) {
         self.flat_pairs[usize::from(left[0].abs_diff(right[0]).min(2))] += u32::from(count == 0);
         let differences = left.iter().zip(right).fold(0, |all, (left, right)| all | left ^ right);
         self.repeated_pairs += u32::from((count > 2) & (differences == 0));
-
-        let (pairs, energies) = &mut self.edges[usize::from(count > 10)];
+        let (pairs, sums) = &mut self.edges[usize::from(count > 10)];
         *pairs += 1;
-        for (v, energy) in energies.iter_mut().enumerate() {
-            let mut terms = [0.0; 8];
-            for u in 0..8 {
-                let mirrored = f32::from(left[8 * v + u]) * if u % 2 == 0 { 1.0 } else { -1.0 };
-                terms[u] = (mirrored - f32::from(right[8 * v + u])) * steps[8 * v + u] * AT_EDGE[u];
-            }
-            *energy += sum8(&terms).abs();
-        }
+        sums.iter_mut().zip(edge).for_each(|(sum, step)| *sum += step);
     }
 
     fn features(&self, blocks: f32) -> [f32; FEATURES] {
@@ -202,7 +175,7 @@ impl Tally {
                 ratios[1],
                 ln(0.5 + ones / blocks),
                 class.last_place as f32 / blocks / 16.0,
-                class.log_variance / blocks,
+                class.log_variance as f32 * (std::f32::consts::LN_2 / OCTAVE as f32) / blocks,
             ]
         });
         let pure_error = ln(0.02 + self.pure_error / blocks);

@@ -5,6 +5,7 @@ mod doubt;
 mod features;
 mod network;
 mod resave;
+mod shape;
 
 use jpegauge_parser::internals::{Tuning, ZIGZAG_INDEX, vectorized};
 use jpegauge_parser::{Color, Frame, Limits, parse};

@@ -8,9 +8,9 @@
 use crate::math::ln;
 use crate::statistics::Histogram;
 
-/// Shares of the values that may have left the teeth: from rounding alone, up to the clamping of
-/// black letters on white.
-const STRAY_SHARES: [f32; 3] = [0.02, 0.25, 0.7];
+/// Shares of the values that may have left the teeth: from the clamping of black letters on white,
+/// down to rounding alone.
+const STRAY_SHARES: [f32; 3] = [0.7, 0.25, 0.02];
 /// Fewer values than this say nothing.
 const FEWEST_VALUES: f32 = 8.0;
 const LARGEST_MAGNITUDE: usize = 400;
@@ -83,13 +83,18 @@ impl Comb {
         };
         let teeth: Vec<_> = (0..self.counts.len()).map(on_teeth).collect();
         let mut pools = Vec::with_capacity(teeth.len());
-        let likelihood = |stray: f32| {
+        let mut evidence = f32::MIN;
+        for stray in STRAY_SHARES {
             let weights = teeth.iter().map(|tooth| stray + (1.0 - stray) * tooth);
             let bins = self.counts.iter().copied().zip(weights);
-            bins.clone().map(|(count, weight)| count * ln(weight)).sum::<f32>()
-                + falling_fit(bins, &mut pools)
-        };
-        STRAY_SHARES.map(likelihood).into_iter().fold(f32::MIN, f32::max) - self.plain
+            let weighted: f32 = bins.clone().map(|(count, weight)| count * ln(weight)).sum();
+            evidence = evidence.max(weighted + falling_fit(bins, &mut pools) - self.plain);
+            // Where blunt teeth fit worse than none, sharp ones fit worse still.
+            if evidence <= 0.0 {
+                break;
+            }
+        }
+        evidence
     }
 
     /// Whether `evidence` is beyond chance, and explains most of how the counts rise and fall.

@@ -8,7 +8,7 @@ use jpegauge_parser::internals::vectorized;
 
 use crate::Record;
 use crate::encoder::ijg_luma_steps;
-use crate::statistics::{ComponentStatistics, SMALL_MAGNITUDES, Statistics};
+use crate::statistics::{ComponentStatistics, Statistics};
 use comb::Comb;
 pub(crate) use save::EarlierSave;
 
@@ -16,6 +16,9 @@ pub(crate) use save::EarlierSave;
 pub(crate) const JITTER: f32 = 0.65;
 /// The zigzag places that are searched; higher frequencies are nearly all zero after a coarse save.
 const PLACES: std::ops::Range<usize> = 1..28;
+
+/// One fewer than the combs that prove a save.
+const FEWEST_RISING: usize = 4;
 
 struct Frequency {
     index: usize,
@@ -52,7 +55,8 @@ pub(crate) fn earlier_save(statistics: &Statistics) -> Option<EarlierSave> {
         #[inline(always)]
         || rising_histograms(component),
     );
-    (rising >= 2 && is_searchable(statistics)).then(|| search(component, &[JITTER; 64]))?
+    (rising >= FEWEST_RISING && is_searchable(statistics))
+        .then(|| search(component, &[JITTER; 64]))?
 }
 
 /// Looks for steps coarser than the component's own, given the noise that came in between.
@@ -60,6 +64,9 @@ pub(crate) fn search(component: &ComponentStatistics, jitter: &[f32; 64]) -> Opt
     let frequencies: Vec<_> =
         PLACES.filter_map(|place| examine(component, place, jitter)).collect();
     let shown: Vec<_> = frequencies.iter().filter_map(|each| Some((each, each.best()?))).collect();
+    if shown.len() < 2 {
+        return None;
+    }
     let evidence: f32 = shown.iter().map(|(_, best)| best.1).sum();
 
     let quality = likeliest_ijg_quality(&frequencies)?;
@@ -96,12 +103,13 @@ pub(crate) fn search(component: &ComponentStatistics, jitter: &[f32; 64]) -> Opt
 /// spares nearly all files the search.
 #[inline(always)]
 fn rising_histograms(component: &ComponentStatistics) -> usize {
+    const SMALL_MAGNITUDES: usize = 32;
     let (mut lowest, mut rises) = ([f32::MAX; 32], [false; 32]);
     let mut look_at = |counts: &[u32; 64], bins: f32| {
         for place in 0..32 {
             let count = counts[place] as i32 as f32 / bins;
             let rise = (count - lowest[place]).max(0.0);
-            rises[place] |= rise * rise > 7.0 * (count + lowest[place]);
+            rises[place] |= rise * rise > 9.0 * (count + lowest[place]);
             lowest[place] = if count < lowest[place] { count } else { lowest[place] };
         }
     };

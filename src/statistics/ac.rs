@@ -1,73 +1,124 @@
-//! Histograms of the AC frequencies. Small values, which are nearly all, go into one dense table
-//! that a [`Coefficient`] indexes directly; the rest into a histogram for each frequency.
+//! Histograms of the AC frequencies. Values that fit a byte, which are nearly all, go into one
+//! dense table that a [`Coefficient`] indexes directly; the rest into a histogram for each frequency.
 
-use jpegauge_parser::internals::{Coefficient, ZIGZAG_INDEX};
+use std::cell::Cell;
+use std::ops::RangeInclusive;
+
+use jpegauge_parser::internals::{Coefficient, ZIGZAG_INDEX, unpack};
 
 use super::Histogram;
 
-/// The dense table holds the values from −`REACH` to `REACH` − 1.
-const REACH: i32 = 32;
-pub(crate) const SMALL_MAGNITUDES: usize = REACH as usize;
-const ROWS: usize = 2 * SMALL_MAGNITUDES;
-/// 64 frequencies of four components.
-const ROW_LENGTH: usize = 256;
+const LARGEST_DENSE: i16 = 127;
+const DENSE: RangeInclusive<i16> = -LARGEST_DENSE..=LARGEST_DENSE;
+
+/// By the value's low byte, the component and the zigzag place. The row of zero takes the filler.
+type Dense = [[[u32; 64]; 4]; 256];
+
+thread_local! {
+    /// All zeros. Clearing the rows that were used is far quicker than getting a new table.
+    static SPARE: Cell<Option<Box<Dense>>> = Cell::default();
+}
 
 pub(super) struct AcCounter {
-    /// By value, component and zigzag place. The row of zero takes the filler, and is not read.
-    dense: Box<[u32; ROWS * ROW_LENGTH]>,
+    dense: Box<Dense>,
+    /// For all components and for those after the first, the largest magnitude whose row is in use.
+    reaches: [i16; 2],
     /// By component and zigzag place.
     tails: [Vec<Histogram>; 4],
 }
 
 impl AcCounter {
     pub fn new() -> Self {
-        let dense = vec![0; ROWS * ROW_LENGTH].try_into().expect("the length is that of the array");
-        Self { dense, tails: Default::default() }
+        let fresh = || vec![[[0; 64]; 4]; 256].try_into().expect("the length is that of the array");
+        let dense = SPARE.take().unwrap_or_else(fresh);
+        Self { dense, reaches: [0; 2], tails: Default::default() }
     }
 
     #[inline(always)]
     pub fn add(&mut self, coefficients: &[Coefficient]) {
-        let dense = &mut *self.dense;
-        let mut count = |coefficient: &Coefficient| {
-            let index = (coefficient.packed() + REACH * ROW_LENGTH as i32) as u32;
-            match dense.get_mut(index as usize) {
-                Some(count) => *count = count.wrapping_add(1),
-                None => add_to_tail(
-                    &mut self.tails[coefficient.component()],
-                    coefficient.zigzag(),
-                    coefficient.value(),
-                    1,
-                ),
+        // With a 16-bit index there is no bound to check. What wraps around is moved afterwards.
+        let dense = self.dense.as_flattened_mut().as_flattened_mut();
+        let (groups, rest) = coefficients.as_chunks::<8>();
+        for group in groups {
+            for &coefficient in group {
+                let count = &mut dense[usize::from(coefficient as u16)];
+                *count = count.wrapping_add(1);
             }
-        };
-        // Unrolled, since the loop's own branch would be a third of the work.
-        let (groups, rest) = coefficients.as_chunks::<4>();
-        groups.iter().for_each(|group| group.iter().for_each(&mut count));
-        rest.iter().for_each(count);
+        }
+        for &coefficient in rest {
+            let count = &mut dense[usize::from(coefficient as u16)];
+            *count = count.wrapping_add(1);
+        }
+        let largest = largest_magnitudes(coefficients);
+        for (reach, largest) in self.reaches.iter_mut().zip(largest) {
+            *reach = largest.clamp((*reach).into(), LARGEST_DENSE.into()) as i16;
+        }
+        let has_wrapped = |largest: [i32; 2]| largest[0] > LARGEST_DENSE.into();
+        if has_wrapped(largest) {
+            for chunk in coefficients.chunks(64) {
+                if has_wrapped(largest_magnitudes(chunk)) {
+                    self.move_to_tails(chunk);
+                }
+            }
+        }
+    }
+
+    #[cold]
+    fn move_to_tails(&mut self, coefficients: &[Coefficient]) {
+        for (component, zigzag, value) in coefficients.iter().copied().map(unpack) {
+            if !DENSE.contains(&value) {
+                let count = &mut self.dense[usize::from(value as u8)][component][zigzag];
+                *count = count.wrapping_sub(1);
+                self.tail(component, zigzag).add(value.into(), 1);
+            }
+        }
+    }
+
+    fn tail(&mut self, component: usize, zigzag: usize) -> &mut Histogram {
+        let tails = &mut self.tails[component];
+        tails.resize_with(tails.len().max(zigzag + 1), Histogram::default);
+        &mut tails[zigzag]
     }
 
     /// Counts a value of the first component, at a row-major index.
     pub fn add_value(&mut self, index: usize, value: i16, count: u32) {
         let zigzag = usize::from(ZIGZAG_INDEX[index]);
-        match i32::from(value) + REACH {
-            row if (0..ROWS as i32).contains(&row) => {
-                self.dense[row as usize * ROW_LENGTH + zigzag] += count
-            }
-            _ => add_to_tail(&mut self.tails[0], zigzag, value, count),
+        if DENSE.contains(&value) {
+            self.dense[usize::from(value as u8)][0][zigzag] += count;
+            self.reaches[0] = self.reaches[0].max(value.abs());
+        } else {
+            self.tail(0, zigzag).add(value.into(), count);
         }
     }
 
-    /// Takes out one component, whose zeros are those of its `blocks` that were not counted.
+    /// Splits the counts by component. A component's zeros are those of its `blocks` that were not
+    /// counted.
     #[inline(always)]
-    pub fn take(&mut self, component: usize, blocks: u32) -> AcHistograms {
-        let rows = self.dense.as_chunks::<64>().0.iter().skip(component).step_by(ROW_LENGTH / 64);
-        let mut dense: Vec<[u32; 64]> = rows.copied().collect();
-        dense[REACH as usize] = [0; 64];
+    pub fn finish(mut self, blocks: &[u32]) -> Vec<AcHistograms> {
+        self.dense[0] = [[0; 64]; 4];
+        let mut components = Vec::with_capacity(blocks.len());
+        for (component, &blocks) in blocks.iter().enumerate() {
+            components.push(self.take(component, blocks));
+        }
+        SPARE.set(Some(self.dense));
+        components
+    }
+
+    #[inline(always)]
+    fn take(&mut self, component: usize, blocks: u32) -> AcHistograms {
+        let reach = self.reaches[component.min(1)];
+        let mut dense = Vec::with_capacity(2 * reach as usize + 1);
         let (mut zeros, mut sums_of_squares) = ([blocks; 64], [0; 64]);
-        for (value, row) in (-REACH..).zip(&dense) {
-            for zigzag in 0..64 {
-                zeros[zigzag] -= row[zigzag];
-                sums_of_squares[zigzag] += u64::from(row[zigzag]) * u64::from(value.pow(2) as u32);
+        for value in -reach..reach + 1 {
+            let row = &mut self.dense[usize::from(value as u8)][component];
+            dense.push(*row);
+            if row.iter().fold(0, |any, count| any | count) != 0 {
+                for zigzag in 0..64 {
+                    zeros[zigzag] -= row[zigzag];
+                    sums_of_squares[zigzag] +=
+                        u64::from(row[zigzag]) * u64::from(value.pow(2) as u16);
+                }
+                *row = [0; 64];
             }
         }
         let tails = std::mem::take(&mut self.tails[component]);
@@ -75,23 +126,27 @@ impl AcCounter {
             zeros[zigzag] -= tail.total() as u32;
             sums_of_squares[zigzag] += tail.sum_of_squares();
         }
-        dense[REACH as usize] = zeros;
+        dense[reach as usize] = zeros;
         AcHistograms { dense, tails, sums_of_squares }
     }
 }
 
-#[cold]
-#[inline(never)]
-fn add_to_tail(tails: &mut Vec<Histogram>, zigzag: usize, value: i16, count: u32) {
-    if tails.len() <= zigzag {
-        tails.resize_with(zigzag + 1, Histogram::default);
+/// Of all components, and of those after the first.
+#[inline(always)]
+fn largest_magnitudes(coefficients: &[Coefficient]) -> [i32; 2] {
+    let (mut of_all, mut of_later) = (0, 0);
+    for &coefficient in coefficients {
+        let (component, _, value) = unpack(coefficient);
+        let magnitude = i32::from(value).abs();
+        of_all = of_all.max(magnitude);
+        of_later = of_later.max(if component == 0 { 0 } else { magnitude });
     }
-    tails[zigzag].add(value.into(), count);
+    [of_all, of_later]
 }
 
 /// One component's histograms. An `index` is row-major.
 pub(super) struct AcHistograms {
-    /// By value and zigzag place.
+    /// By value, with zero in the middle, and zigzag place.
     dense: Vec<[u32; 64]>,
     /// By zigzag place, up to the last that has a large value.
     tails: Vec<Histogram>,
@@ -100,17 +155,18 @@ pub(super) struct AcHistograms {
 
 impl AcHistograms {
     pub fn histogram(&self, index: usize) -> Histogram {
-        let zigzag = usize::from(ZIGZAG_INDEX[index]);
+        let (zigzag, reach) = (usize::from(ZIGZAG_INDEX[index]), self.dense.len() as i32 / 2);
         let mut histogram = self.tails.get(zigzag).cloned().unwrap_or_default();
-        histogram.add_all((-REACH..).zip(self.dense.iter().map(|row| row[zigzag])));
+        histogram.add_all((-reach..).zip(self.dense.iter().map(|row| row[zigzag])));
         histogram
     }
 
     #[inline(always)]
     pub fn zigzag_counts(&self, magnitude: usize) -> [u32; 64] {
-        let mut counts = self.dense[SMALL_MAGNITUDES + magnitude];
+        let zero = self.dense.len() / 2;
+        let Some(mut counts) = self.dense.get(zero + magnitude).copied() else { return [0; 64] };
         if magnitude > 0 {
-            let negative = &self.dense[SMALL_MAGNITUDES - magnitude];
+            let negative = &self.dense[zero - magnitude];
             counts.iter_mut().zip(negative).for_each(|(count, more)| *count += more);
         }
         counts

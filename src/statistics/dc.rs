@@ -42,9 +42,7 @@ impl DcCounter {
         } else if column == ends.end {
             self.differences.add(i32::from(first) - i32::from(ends.last), 1);
         }
-        self.differences.add_all(
-            values.array_windows().map(|&[left, right]| (i32::from(right) - i32::from(left), 1)),
-        );
+        self.differences.add_differences(values);
         (ends.last, ends.end) = (last, column + values.len());
         self.blocks += values.len() as u64;
     }

@@ -5,8 +5,6 @@
 pub(crate) struct Histogram {
     /// For 0, −1, 1, −2, 2 and so on.
     counts: Vec<u32>,
-    total: u64,
-    sum_of_squares: u64,
 }
 
 #[inline(always)]
@@ -22,16 +20,28 @@ impl Histogram {
 
     #[inline(always)]
     pub fn add_all(&mut self, values: impl IntoIterator<Item = (i32, u32)>) {
-        let (mut total, mut sum_of_squares) = (self.total, self.sum_of_squares);
         for (value, count) in values {
             match self.counts.get_mut(index_of(value)) {
                 Some(known) => *known += count,
                 None => self.add_beyond(index_of(value), count),
             }
-            total += u64::from(count);
-            sum_of_squares += u64::from(count) * i64::from(value).pow(2) as u64;
         }
-        (self.total, self.sum_of_squares) = (total, sum_of_squares);
+    }
+
+    /// Counts the differences of successive values.
+    #[inline(always)]
+    pub fn add_differences(&mut self, values: &[i16]) {
+        let mut pairs = values
+            .array_windows()
+            .map(|&[left, right]| index_of(i32::from(right) - i32::from(left)));
+        loop {
+            // Growing outside this loop lets it keep the counts' address in a register.
+            let counts = &mut self.counts[..];
+            match pairs.find(|&index| counts.get_mut(index).map(|count| *count += 1).is_none()) {
+                Some(index) => self.add_beyond(index, 1),
+                None => return,
+            }
+        }
     }
 
     #[cold]
@@ -54,12 +64,18 @@ impl Histogram {
         self.counts.iter().rposition(|&count| count > 0).unwrap_or(0).div_ceil(2) as u32
     }
 
+    #[inline(always)]
     pub fn total(&self) -> u64 {
-        self.total
+        self.counts.iter().map(|&count| u64::from(count)).sum()
     }
 
+    #[inline(always)]
     pub fn sum_of_squares(&self) -> u64 {
-        self.sum_of_squares
+        let mut sum = 0;
+        for (index, &count) in self.counts.iter().enumerate() {
+            sum += u64::from(count) * u64::from((index as u32).div_ceil(2)).pow(2);
+        }
+        sum
     }
 
     /// The values that occur, in rising order, with their counts.

@@ -12,7 +12,6 @@ use jpegauge_parser::internals::{
 use jpegauge_parser::{Process, Structure, Warning};
 
 use crate::{Error, Status};
-pub(crate) use ac::SMALL_MAGNITUDES;
 use ac::{AcCounter, AcHistograms};
 use dc::DcCounter;
 pub(crate) use histogram::Histogram;
@@ -115,7 +114,8 @@ impl ComponentStatistics {
         }
         let convert_block = |block: [i16; 64]| std::array::from_fn(|i| convert(block[i].into(), i));
         let sample = self.sample.iter().map(|pair| pair.map(convert_block)).collect();
-        Self { steps, dc_differences, sample, ac: ac.take(0, self.blocks as u32), ..*self }
+        let ac = ac.finish(&[self.blocks as u32]).remove(0);
+        Self { steps, dc_differences, sample, ac, ..*self }
     }
 
     /// The counts of one AC frequency, or for index 0 of the DC differences.
@@ -124,13 +124,14 @@ impl ComponentStatistics {
     }
 
     /// For each AC frequency in zigzag order, how many blocks hold `magnitude` or its negative.
-    /// The magnitude must be below [`SMALL_MAGNITUDES`].
+    /// The magnitude must be below 128.
     #[inline(always)]
     pub fn zigzag_counts(&self, magnitude: usize) -> [u32; 64] {
         self.ac.zigzag_counts(magnitude)
     }
 
     /// The mean square of one AC frequency, or for index 0 of the DC differences.
+    #[inline(always)]
     pub fn mean_square(&self, index: usize) -> f64 {
         let (sum, count) = match index {
             0 => (self.dc_differences.sum_of_squares(), self.dc_differences.total()),
@@ -163,24 +164,22 @@ impl Collector {
     }
 
     /// Takes the steps and the coded frequencies of each component.
-    fn finish(
-        mut self,
-        headers: impl Iterator<Item = ([u16; 64], u64)>,
-    ) -> Vec<ComponentStatistics> {
+    fn finish(self, headers: impl Iterator<Item = ([u16; 64], u64)>) -> Vec<ComponentStatistics> {
+        let blocks: Vec<_> = self.dc.iter().map(|dc| dc.blocks as u32).collect();
+        let ac = vectorized(
+            #[inline(always)]
+            || self.ac.finish(&blocks),
+        );
         let mut samples = self.samplers.into_iter().map(Sampler::finish);
-        let component =
-            |(index, (dc, (steps, coded))): (usize, (DcCounter, _))| ComponentStatistics {
-                steps,
-                blocks: dc.blocks,
-                ac: vectorized(
-                    #[inline(always)]
-                    || self.ac.take(index, dc.blocks as u32),
-                ),
-                dc_differences: dc.finish(),
-                sample: samples.next().unwrap_or_default(),
-                coded,
-            };
-        self.dc.into_iter().zip(headers).enumerate().map(component).collect()
+        let component = |((dc, ac), (steps, coded)): ((DcCounter, _), _)| ComponentStatistics {
+            steps,
+            blocks: dc.blocks,
+            ac,
+            dc_differences: dc.finish(),
+            sample: samples.next().unwrap_or_default(),
+            coded,
+        };
+        self.dc.into_iter().zip(ac).zip(headers).map(component).collect()
     }
 }
 
@@ -197,9 +196,12 @@ impl Sink for Collector {
         }
         self.dc[row.component].add(row.row, row.column, row.dc);
         if let Some(sampler) = self.samplers.get_mut(row.component) {
-            sampler.add(row.row, row.column..row.column + row.dc.len(), |index, block| {
-                row.fill(index, block)
-            });
+            sampler.add(
+                row.row,
+                row.column..row.column + row.dc.len(),
+                #[inline(always)]
+                |index, block| row.fill(index, block),
+            );
         }
     }
 }

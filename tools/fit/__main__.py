@@ -50,7 +50,7 @@ def main() -> None:
     parser.add_argument("shared", type=Path, help="the reference material")
     parser.add_argument("--cache", type=Path, default=ROOT / "target/fit", help="for encoded files")
     parser.add_argument("--output", type=Path, default=ROOT / "src/estimate/model.bin")
-    parser.add_argument("--rounds", type=int, default=16, help="of about 2,600 files each")
+    parser.add_argument("--rounds", type=int, default=36, help="of about 2,600 files each")
     parser.add_argument("--epochs", type=int, default=40)
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()

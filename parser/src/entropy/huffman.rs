@@ -3,7 +3,7 @@
 use crate::markers::HuffmanSpec;
 
 /// Codes up to this long are found by one look-up.
-pub(super) const LOOKUP_BITS: u32 = 10;
+pub(super) const LOOKUP_BITS: u32 = 11;
 pub(super) const LOOKUP_SIZE: usize = 1 << LOOKUP_BITS;
 
 /// A symbol and the length of its code.
@@ -27,22 +27,34 @@ impl Code {
     }
 }
 
+/// The codes of up to `bits` bits, each with the first index that it has in a table of that width.
+#[inline(always)]
+pub(super) fn short_codes(spec: HuffmanSpec, bits: u32) -> impl Iterator<Item = (usize, Code)> {
+    let (mut length, mut left, mut next) = (0, 0, 0);
+    spec.symbols.iter().map_while(move |&symbol| {
+        while left == 0 {
+            left = *spec.counts[..bits as usize].get(usize::from(length))?;
+            length += 1;
+        }
+        left -= 1;
+        let start = next;
+        next += 1 << bits >> length;
+        Some((start, Code { length, symbol }))
+    })
+}
+
 /// Fills a table indexed by the next [`LOOKUP_BITS`] bits. Where those start no code that short,
 /// the entry is the default.
 #[inline(always)]
 pub(super) fn fill_lookup<T: Copy + Default>(
     spec: HuffmanSpec,
-    table: &mut [T],
+    table: &mut [T; LOOKUP_SIZE],
     entry: impl Fn(Code) -> T,
 ) {
-    let mut symbols = spec.symbols.iter();
     let mut filled = 0;
-    for (length, &count) in (1..=LOOKUP_BITS as u8).zip(spec.counts) {
-        for &symbol in symbols.by_ref().take(count.into()) {
-            let span = LOOKUP_SIZE >> length;
-            table[filled..filled + span].fill(entry(Code { length, symbol }));
-            filled += span;
-        }
+    for (start, code) in short_codes(spec, LOOKUP_BITS) {
+        filled = start + (LOOKUP_SIZE >> code.length);
+        table[start..filled].fill(entry(code));
     }
     table[filled..].fill(T::default());
 }

@@ -79,7 +79,7 @@ pub(super) fn decode(
                 for (index, (stripe, component)) in
                     stripes.iter_mut().zip(&frame.components).enumerate()
                 {
-                    stripe.flush(index, component, mcu_row, sink);
+                    stripe.flush(cpu, index, component, mcu_row, sink);
                 }
             },
         );

@@ -11,7 +11,7 @@ mod sequential;
 mod stripe;
 mod unstuff;
 
-use crate::cpu::{self, Cpu, Portable};
+use crate::cpu::{Cpu, Instructions, with_best};
 use crate::sink::Sink;
 use crate::{Coding, Error, ErrorKind, Process, Scan, Structure, Warning};
 use progression::Progression;
@@ -19,8 +19,8 @@ use progression::Progression;
 /// Choices that change the speed and never the result.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tuning {
-    /// Use no instructions beyond the target's baseline.
-    pub portable: bool,
+    /// Use none beyond these.
+    pub instructions: Instructions,
     /// Share the work on a large sequential scan with a second thread.
     pub second_thread: bool,
 }
@@ -45,10 +45,7 @@ pub fn decode(
     if structure.frame.process == Process::Lossless {
         return Err(Error::new(ErrorKind::Unsupported, "a lossless JPEG has no DCT coefficients"));
     }
-    Ok(match cpu::best().filter(|_| !tuning.portable) {
-        Some(cpu) => decode_on(cpu, structure, sink, tuning),
-        None => decode_on(Portable, structure, sink, tuning),
-    })
+    Ok(with_best!(tuning.instructions, |cpu| decode_on(cpu, structure, sink, tuning)))
 }
 
 fn decode_on(

@@ -1,11 +1,12 @@
 //! The blocks of one MCU row, while several scans add to them.
 
 use crate::Component;
-use crate::sink::{BlockRow, Coefficient, Sink};
+use crate::cpu::Cpu;
+use crate::sink::{BlockRow, Coefficient, Sink, pack};
 
 /// The AC coefficients of a block, in zigzag order.
 #[derive(Clone, Copy)]
-#[repr(align(32))]
+#[repr(align(64))]
 pub(super) struct AcValues(pub [i16; 64]);
 
 /// One row of a component's blocks, MCU padding included.
@@ -55,6 +56,7 @@ impl Stripe {
     #[inline(always)]
     pub fn flush(
         &mut self,
+        cpu: impl Cpu,
         index: usize,
         component: &Component,
         mcu_row: usize,
@@ -63,7 +65,7 @@ impl Stripe {
         let top = mcu_row * self.rows.len();
         for (y, row) in (top..).zip(&mut self.rows) {
             let real = if y < component.block_rows { component.block_columns } else { 0 };
-            row.drain_ac(index, &mut self.coefficients, &mut self.starts);
+            row.drain_ac(cpu, index, &mut self.coefficients, &mut self.starts);
             let mut column = 0;
             for run in row.first_passes[..real].chunk_by(|a, b| a == b) {
                 let (end, complete) = (column + run.len(), run[0] == self.first_passes);
@@ -96,33 +98,36 @@ impl Stripe {
 impl Row {
     /// Moves the non-zero coefficients into a list, with the index at which each block starts.
     #[inline(always)]
-    fn drain_ac(&mut self, component: usize, list: &mut Vec<Coefficient>, starts: &mut Vec<u32>) {
-        // Writing whole groups, and counting only what is real, spares most of the branches.
-        const GROUP: usize = 8;
+    fn drain_ac(
+        &mut self,
+        cpu: impl Cpu,
+        component: usize,
+        list: &mut Vec<Coefficient>,
+        starts: &mut Vec<u32>,
+    ) {
         let total: usize = self.nonzero.iter().map(|mask| mask.count_ones() as usize).sum();
-        list.resize(list.len().max(total + GROUP), Coefficient::default());
+        list.resize(list.len().max(total + 16), 0);
         starts.resize(self.nonzero.len() + 1, 0);
         let mut count = 0;
         for ((values, mask), start) in self.ac.iter_mut().zip(&mut self.nonzero).zip(&mut *starts) {
             *start = count as u32;
-            let (mut rest, mut next) = (std::mem::take(mask), count);
-            if rest == 0 {
-                continue;
-            }
-            count += rest.count_ones() as usize;
-            while rest != 0 {
-                for coefficient in &mut list[next..next + GROUP] {
-                    let zigzag = rest.trailing_zeros() % 64;
-                    *coefficient = Coefficient::new(
-                        component as u32,
-                        zigzag,
-                        values.0[zigzag as usize].into(),
-                    );
-                    rest &= rest.wrapping_sub(1);
+            let mut rest = std::mem::take(mask);
+            for (half, values) in values.0.as_chunks_mut::<32>().0.iter_mut().enumerate() {
+                if rest == 0 {
+                    break;
                 }
-                next += GROUP;
+                for first in [0, 16] {
+                    let mut words = [0; 16];
+                    for place in 0..16 {
+                        let zigzag = (32 * half + first + place) as u32;
+                        words[place] = pack(component as u32, zigzag, values[first + place].into());
+                    }
+                    cpu.compress(words, rest as u16, &mut list[count..count + 16]);
+                    count += (rest as u16).count_ones() as usize;
+                    rest >>= 16;
+                }
+                *values = [0; 32];
             }
-            values.0 = [0; 64];
         }
         starts[self.nonzero.len()] = count as u32;
     }
@@ -140,11 +145,4 @@ impl AcValues {
         self.0[zigzag % 64] = value;
         *nonzero = *nonzero & !(1 << (zigzag % 64)) | u64::from(value != 0) << (zigzag % 64);
     }
-}
-
-/// Moves a coefficient away from zero by `bit`, unless that bit is set already (G.1.2.3).
-#[inline(always)]
-pub(super) fn refined(value: i16, bit: i16) -> i16 {
-    let step = bit & !value;
-    value.wrapping_add(if value < 0 { -step } else { step })
 }

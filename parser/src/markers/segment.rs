@@ -1,6 +1,7 @@
 //! Splits a file into marker segments (B.1.1).
 
 use super::code::*;
+use crate::cpu::vectorized;
 
 /// A marker with what belongs to it.
 #[derive(Clone, Debug)]
@@ -77,7 +78,13 @@ impl<'a> Iterator for Segments<'a> {
         };
         let (content, after) = body.split_at(wanted.min(body.len()));
         let mut restart_markers = Vec::new();
-        let scan_length = if marker == SOS { scan_length(after, &mut restart_markers) } else { 0 };
+        let scan_length = match marker {
+            SOS => vectorized(
+                #[inline(always)]
+                || scan_length(after, &mut restart_markers),
+            ),
+            _ => 0,
+        };
         let segment = Segment {
             marker,
             offset: self.position + skipped,
@@ -101,6 +108,7 @@ fn is_marker(first: u8, second: u8) -> bool {
 }
 
 /// The length of the entropy-coded data at the start of `bytes`.
+#[inline(always)]
 fn scan_length(bytes: &[u8], restart_markers: &mut Vec<u8>) -> usize {
     let mut position = 0;
     while let Some(at) = find_marker(bytes, position) {
@@ -113,6 +121,7 @@ fn scan_length(bytes: &[u8], restart_markers: &mut Vec<u8>) -> usize {
     bytes.len()
 }
 
+#[inline(always)]
 fn find_marker(bytes: &[u8], mut position: usize) -> Option<usize> {
     // Testing pairs in bulk vectorizes; `memchr` would stop at every stuffed 0xFF.
     const BULK: usize = 64;

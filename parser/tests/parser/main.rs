@@ -6,17 +6,18 @@ mod oddities;
 mod public_files;
 mod round_trip;
 
-use jpegauge_parser::internals::{Tuning, read_coefficients_with};
+use jpegauge_parser::internals::{Instructions, Tuning, read_coefficients_with};
 use jpegauge_parser::{Coefficients, Error, Limits};
 use testkit::{Picture, Plane};
 
 /// Reads a file on every path, and checks that they agree.
 fn read(bytes: &[u8]) -> Result<Coefficients, Error> {
-    let on = |portable, second_thread| {
-        read_coefficients_with(bytes, &Limits::default(), Tuning { portable, second_thread })
+    let on = |instructions, second_thread| {
+        read_coefficients_with(bytes, &Limits::default(), Tuning { instructions, second_thread })
     };
-    let result = on(false, false);
-    assert!(result == on(true, true), "the paths differ");
+    let result = on(Instructions::Avx512, false);
+    assert!(result == on(Instructions::Avx2, true), "the AVX2 path differs");
+    assert!(result == on(Instructions::Portable, false), "the portable path differs");
     result
 }
 

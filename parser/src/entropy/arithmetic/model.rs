@@ -2,7 +2,8 @@
 
 use super::coder::{Coder, Context};
 use crate::Scan;
-use crate::entropy::stripe::{AcValues, band_mask, refined};
+use crate::cpu::refined;
+use crate::entropy::stripe::{AcValues, band_mask};
 use crate::markers::Conditioning;
 
 /// The contexts X2 to X15 that give the size of a magnitude, and M2 to M15 that give its bits.

@@ -9,7 +9,7 @@ use super::reader::{Reader, Table};
 use crate::Scan;
 use crate::cpu::Cpu;
 use crate::entropy::lockstep::{ScanDecoder, Span, Stopped};
-use crate::entropy::stripe::{AcValues, band_mask, refined};
+use crate::entropy::stripe::{AcValues, band_mask};
 
 pub(super) struct AcRefine<'a, C> {
     cpu: C,
@@ -68,7 +68,7 @@ impl<'a, C: Cpu> AcRefine<'a, C> {
             reader.refill();
             read_corrections(reader, &mut corrections, (known & ahead).count_ones());
             let first_lowest = corrections.reverse_bits() >> (64 - known.count_ones());
-            correct(values, self.cpu.deposit(first_lowest, known), self.bit);
+            self.cpu.refine(&mut values.0, self.cpu.deposit(first_lowest, known), self.bit);
         }
         Some(())
     }
@@ -85,17 +85,6 @@ fn read_corrections(reader: &mut Reader, corrections: &mut u64, mut count: u32) 
         count -= AT_ONCE;
     }
     *corrections = *corrections << count | reader.bits(count);
-}
-
-/// Refines the coefficients at `places`, sixteen at a time.
-#[inline(always)]
-fn correct(values: &mut AcValues, places: u64, bit: i16) {
-    for (quarter, values) in values.0.as_chunks_mut::<16>().0.iter_mut().enumerate() {
-        let places = (places >> (16 * quarter)) as u16;
-        for (place, value) in values.iter_mut().enumerate() {
-            *value = refined(*value, if places & 1 << place != 0 { bit } else { 0 });
-        }
-    }
 }
 
 impl<C: Cpu> ScanDecoder for AcRefine<'_, C> {

@@ -2,33 +2,19 @@
 
 use std::ops::Range;
 
-use super::token::{Break, SlotComponents, Token, find_break};
+use super::token::{
+    Break, SIZE_FIELD, SlotComponents, Token, ZIGZAG_FIELD, coefficient, find_break,
+};
 use crate::cpu::Cpu;
 use crate::entropy::layout::Layout;
 use crate::entropy::restart::Intervals;
-use crate::sink::{BlockRow, Coefficient, Sink};
+use crate::sink::{BlockRow, Coefficient, Sink, unpack};
 use crate::{Frame, Scan, Warning};
 
 /// Tokens taken at a time: few enough to stay in the first-level cache until the sink has them.
 const BATCH: usize = 2048;
 /// A batch, an unfinished MCU before it, and room to write a vector past the end.
-const CAPACITY: usize = BATCH + 10 * 64 + 16;
-
-/// For each byte, the places of its set bits.
-static SET_BITS: [[u8; 8]; 256] = {
-    let mut table = [[0; 8]; 256];
-    let mut byte = 0;
-    while byte < 256 {
-        let (mut rest, mut found) = (byte as u8, 0);
-        while rest != 0 {
-            table[byte][found] = rest.trailing_zeros() as u8;
-            rest &= rest - 1;
-            found += 1;
-        }
-        byte += 1;
-    }
-    table
-};
+const CAPACITY: usize = BATCH + 10 * 64 + 32;
 
 pub(super) struct Assembler<'a, S> {
     frame: &'a Frame,
@@ -68,7 +54,7 @@ impl<'a, S: Sink> Assembler<'a, S> {
             expected: Some(first),
             decoded: 0,
             predictions: [0; 4],
-            coefficients: [Coefficient::default(); _],
+            coefficients: [0; _],
             coefficient_count: 0,
             starts: [0; _],
             start_count: 0,
@@ -89,7 +75,11 @@ impl<'a, S: Sink> Assembler<'a, S> {
                     let batch = &tokens[..tokens.len().min(BATCH)];
                     let found = find_break(batch);
                     let length = found.map_or(batch.len(), |(index, _)| index);
-                    self.append(&batch[..length], found.is_some_and(|(_, found)| found.ends_block));
+                    self.append(
+                        cpu,
+                        &batch[..length],
+                        found.is_some_and(|(_, found)| found.ends_block),
+                    );
                     if found.is_some_and(|(_, found)| !self.pass_break(found)) {
                         return false;
                     }
@@ -101,11 +91,11 @@ impl<'a, S: Sink> Assembler<'a, S> {
     }
 
     #[inline(always)]
-    fn append(&mut self, tokens: &[Token], ends_block: bool) {
+    fn append(&mut self, cpu: impl Cpu, tokens: &[Token], ends_block: bool) {
         let Some(mut expected) = self.expected.take() else {
             return;
         };
-        self.convert(tokens);
+        self.convert(cpu, tokens);
         // A block is known to be whole once the next one starts.
         if ends_block {
             self.starts[self.start_count] = self.coefficient_count as u32;
@@ -150,31 +140,41 @@ impl<'a, S: Sink> Assembler<'a, S> {
         self.expected.is_some()
     }
 
+    /// Appends the DC differences and the AC values that are not zero, and notes where blocks start.
     #[inline(always)]
-    fn convert(&mut self, tokens: &[Token]) {
+    fn convert(&mut self, cpu: impl Cpu, tokens: &[Token]) {
         let components = SlotComponents::new(self.layout);
-        for (coefficient, token) in
-            self.coefficients[self.coefficient_count..].iter_mut().zip(tokens)
-        {
-            *coefficient = token.coefficient(components);
+        let (groups, rest) = tokens.as_chunks::<16>();
+        let mut last = [Token::FILLER; 16];
+        last[..rest.len()].copy_from_slice(rest);
+        let (first, mut count) = (self.coefficient_count, self.coefficient_count);
+        for groups in [groups, &[last]] {
+            for group in groups {
+                let mut words = [0; 16];
+                for place in 0..16 {
+                    words[place] = group[place].word();
+                }
+                let kept = cpu.test(words, SIZE_FIELD) | !cpu.test(words, ZIGZAG_FIELD);
+                cpu.compress(words, kept, &mut self.coefficients[count..count + 16]);
+                count += kept.count_ones() as usize;
+            }
         }
-        // Eight starts are written and the real ones kept, so that nothing branches on the data.
-        let (mut index, mut count) = (self.coefficient_count as u32, self.start_count);
-        let (groups, rest) = tokens.as_chunks::<8>();
-        for group in groups {
-            let mask =
-                (0..8).fold(0, |mask, place| mask | u32::from(group[place].is_dc()) << place);
-            let places = SET_BITS[mask as usize].map(|place| index + u32::from(place));
-            self.starts[count..count + 8].copy_from_slice(&places);
-            count += mask.count_ones() as usize;
-            index += 8;
+        self.coefficient_count = count;
+
+        self.coefficients[count..count + 16].fill(Token::FILLER.word());
+        let groups = self.coefficients[first..count + 15].as_chunks_mut::<16>().0;
+        let (mut places, mut starts) =
+            (std::array::from_fn(|place| (first + place) as u32), self.start_count);
+        for words in groups {
+            let dc = !cpu.test(*words, ZIGZAG_FIELD);
+            cpu.compress(places, dc, &mut self.starts[starts..starts + 16]);
+            starts += dc.count_ones() as usize;
+            for place in 0..16 {
+                words[place] = coefficient(words[place], components);
+                places[place] += 16;
+            }
         }
-        for token in rest {
-            self.starts[count] = index;
-            count += usize::from(token.is_dc());
-            index += 1;
-        }
-        (self.coefficient_count, self.start_count) = (index as usize, count);
+        self.start_count = starts;
     }
 
     /// Hands on some MCUs of one row, whose first block has the index `first` in `starts`.
@@ -182,12 +182,18 @@ impl<'a, S: Sink> Assembler<'a, S> {
     fn hand_on(&mut self, first: usize, mcu_row: usize, mcu_columns: Range<usize>) {
         let (slots, count) = (&self.layout.slots[..], mcu_columns.len());
         let starts = &self.starts[first..=first + count * slots.len()];
-        for (mcu, starts) in starts.chunks_exact(slots.len()).enumerate() {
-            for (index, (slot, &start)) in slots.iter().zip(starts).enumerate() {
-                let difference = std::mem::take(&mut self.coefficients[start as usize]).value();
-                let prediction = &mut self.predictions[slot.member % 4];
-                *prediction = prediction.wrapping_add(difference);
-                self.dc[(index - slot.x) * count + slot.column(mcu)] = *prediction;
+        for (index, slot) in slots.iter().enumerate().filter(|(_, slot)| (slot.x, slot.y) == (0, 0))
+        {
+            let dc = &mut self.dc[index * count..][..slot.across * slot.down * count];
+            let run = DcRun { starts: &starts[index..], stride: slots.len(), count, dc };
+            let (coefficients, prediction) =
+                (&mut self.coefficients, &mut self.predictions[slot.member]);
+            // The usual shapes are spelt out, so that their loops unroll.
+            match (slot.across, slot.down) {
+                (1, 1) => run.undo_prediction(1, 1, coefficients, prediction),
+                (2, 1) => run.undo_prediction(2, 1, coefficients, prediction),
+                (2, 2) => run.undo_prediction(2, 2, coefficients, prediction),
+                (across, down) => run.undo_prediction(across, down, coefficients, prediction),
             }
         }
         for (index, slot) in slots.iter().enumerate().filter(|(_, slot)| slot.x == 0) {
@@ -201,8 +207,7 @@ impl<'a, S: Sink> Assembler<'a, S> {
             };
             for padding in real..coded {
                 let block = index + padding / slot.across * slots.len() + padding % slot.across;
-                self.coefficients[starts[block] as usize..starts[block + 1] as usize]
-                    .fill(Coefficient::default());
+                self.coefficients[starts[block] as usize..starts[block + 1] as usize].fill(0);
             }
             if real > 0 {
                 self.sink.blocks(&BlockRow {
@@ -235,5 +240,41 @@ impl<'a, S: Sink> Assembler<'a, S> {
         for index in 0..self.start_count {
             self.starts[index] = self.starts[index + blocks] - dropped;
         }
+    }
+}
+
+/// The DC values of one component in `count` neighbouring MCUs.
+struct DcRun<'a> {
+    /// From the component's first block on; an MCU has `stride` of them.
+    starts: &'a [u32],
+    stride: usize,
+    count: usize,
+    dc: &'a mut [i16],
+}
+
+impl DcRun<'_> {
+    /// Adds up the differences (F.2.1.3.1), and leaves filler in their place.
+    #[inline(always)]
+    fn undo_prediction(
+        self,
+        across: usize,
+        down: usize,
+        coefficients: &mut [Coefficient; CAPACITY],
+        prediction: &mut i16,
+    ) {
+        let mut value = *prediction;
+        for mcu in 0..self.count {
+            let starts = &self.starts[mcu * self.stride..][..across * down];
+            for y in 0..down {
+                let row = &mut self.dc[(y * self.count + mcu) * across..][..across];
+                for (dc, &start) in row.iter_mut().zip(&starts[y * across..]) {
+                    let (.., difference) =
+                        unpack(std::mem::take(&mut coefficients[start as usize]));
+                    value = value.wrapping_add(difference);
+                    *dc = value;
+                }
+            }
+        }
+        *prediction = value;
     }
 }

@@ -3,32 +3,40 @@
 
 use std::hint::cold_path;
 
-use super::token::{PLACES, SIZE_SHIFT, SLOT_SHIFT, Token};
+use bytemuck::Zeroable;
+
+use super::lookup::{Entry, LEADING_RUN, LONGEST_ENTRY, Recipe};
+use super::token::{self, Pair, SLOT_SHIFT, ZIGZAG_FIELD, ZIGZAG_SHIFT};
 use super::window::Window;
 use crate::Scan;
-use crate::entropy::huffman::{Code, LOOKUP_BITS, LOOKUP_SIZE, LongCodes, fill_lookup};
+use crate::entropy::huffman::{LOOKUP_BITS, LOOKUP_SIZE, LongCodes};
 use crate::entropy::layout::Layout;
 
-/// A DC and an AC table for each of four components.
-const TABLES: usize = 8;
+/// Three for each of four components, and a power of two.
+const TABLES: usize = 16;
+/// The combinations of slot and zigzag place that a token can hold.
+const PLACES: usize = 1 << (32 - ZIGZAG_SHIFT);
+/// The steps that one load of 57 bits is enough for.
+pub(super) const STEPS: usize = (57 / LONGEST_ENTRY) as usize;
 
-/// The slot and zigzag place that come next, as in a [`Token`], and above them the start of the
-/// table to use.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct State(u32);
+/// The slot and zigzag place that come next, as in both tokens of a pair. The start of the table to
+/// use is among the first token's last bits, above any value that it can have.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Zeroable)]
+pub(super) struct State(u64);
 
 impl State {
     fn new(slot: usize, zigzag: usize, table: usize) -> Self {
-        Self(((table * LOOKUP_SIZE) << 16 | slot << SLOT_SHIFT | zigzag) as u32)
+        let place = (slot as u64) << SLOT_SHIFT | (zigzag as u64) << ZIGZAG_SHIFT;
+        Self(place << 32 | place | (table * LOOKUP_SIZE) as u64)
     }
 
     #[inline(always)]
-    fn table_start(self) -> usize {
-        (self.0 >> 16) as usize
+    fn entry_index(self, bits: u64) -> usize {
+        (self.0 + (bits >> (64 - LOOKUP_BITS))) as usize % (TABLES * LOOKUP_SIZE)
     }
 
     pub fn is_between_blocks(self) -> bool {
-        self.0 & 127 == 0
+        self.0 as u32 & ZIGZAG_FIELD == 0
     }
 }
 
@@ -54,124 +62,137 @@ impl Cursor {
     }
 }
 
-/// What one code does.
-#[derive(Clone, Copy, Default)]
-struct Entry {
-    /// The bits of the code and its value together; zero if the code is too long for the table.
-    length: u16,
-    /// Added to the state, it gives the head of the token: the value's size and the run.
-    head: u16,
-}
-
-impl Entry {
-    #[inline(always)]
-    fn new(code: Code, is_dc: bool) -> Self {
-        let is_end_of_block = !is_dc && code.size() == 0 && code.run() != 15;
-        let run = if is_end_of_block { 63 } else { code.run() };
-        Self {
-            length: u16::from(code.length) + code.size() as u16,
-            head: (code.size() << SIZE_SHIFT | run) as u16,
-        }
-    }
-}
-
+#[derive(Zeroable)]
 struct Lookups {
-    entries: [Entry; TABLES * LOOKUP_SIZE],
+    tables: [[Entry; LOOKUP_SIZE]; TABLES],
     /// The state after a symbol, by the slot and zigzag place of its token.
     transitions: [State; PLACES],
 }
 
+/// Look-ups that are kept from one scan to the next, since most files have the same Huffman tables.
+pub(super) struct Cache {
+    lookups: Box<Lookups>,
+    fingerprints: [Vec<u8>; TABLES],
+}
+
+impl Default for Cache {
+    fn default() -> Self {
+        // Tables that are never used then cost no page faults.
+        Self { lookups: bytemuck::zeroed_box(), fingerprints: Default::default() }
+    }
+}
+
+impl Cache {
+    fn prepare(&mut self, index: usize, recipe: Recipe) {
+        let fingerprint = recipe.fingerprint();
+        if fingerprint != self.fingerprints[index] {
+            recipe.fill(&mut self.lookups.tables[index]);
+            self.fingerprints[index] = fingerprint;
+        }
+    }
+}
+
 pub(super) struct Automaton<'a> {
-    lookups: Lookups,
+    lookups: &'a Lookups,
     long_codes: Vec<LongCodes<'a>>,
 }
 
 impl<'a> Automaton<'a> {
-    pub fn new(scan: &Scan<'a>, layout: &Layout) -> Self {
-        let mut lookups =
-            Lookups { entries: [Entry::default(); _], transitions: [State::default(); _] };
+    pub fn new(scan: &Scan<'a>, layout: &Layout, cache: &'a mut Cache) -> Self {
         // Components share equal tables, to keep the look-ups in the first-level cache.
-        let mut distinct = Vec::with_capacity(TABLES);
-        let mut table_index = |spec, is_dc| {
-            distinct.iter().position(|&known| known == (spec, is_dc)).unwrap_or_else(|| {
-                let table = &mut lookups.entries[distinct.len() * LOOKUP_SIZE..][..LOOKUP_SIZE];
-                fill_lookup(spec, table, |code| Entry::new(code, is_dc));
-                distinct.push((spec, is_dc));
-                distinct.len() - 1
+        let mut recipes = Vec::with_capacity(TABLES);
+        let mut table_index = |first, is_dc, then_ac| {
+            let recipe = Recipe { first, is_dc, then_ac };
+            recipes.iter().position(|&known| known == recipe).unwrap_or_else(|| {
+                cache.prepare(recipes.len(), recipe);
+                recipes.push(recipe);
+                recipes.len() - 1
             })
         };
-        let members: Vec<_> = scan
-            .tables
-            .iter()
-            .map(|tables| (table_index(tables.dc, true), table_index(tables.ac, false)))
+        let members: Vec<_> = (scan.tables.iter())
+            .map(|each| {
+                let dc = table_index(each.dc, true, Some(each.ac));
+                [dc, table_index(each.ac, false, Some(each.ac)), table_index(each.ac, false, None)]
+            })
             .collect();
 
-        let rows = lookups.transitions.chunks_exact_mut(1 << SLOT_SHIFT);
+        let rows = cache.lookups.transitions.chunks_exact_mut(1 << (SLOT_SHIFT - ZIGZAG_SHIFT));
         for (index, (slot, row)) in layout.slots.iter().zip(rows).enumerate() {
             let (within_block, after_block) = row.split_at_mut(63);
-            for (zigzag, state) in within_block.iter_mut().enumerate() {
-                *state = State::new(index, zigzag + 1, members[slot.member].1);
+            let [_, pairs, singles] = members[slot.member];
+            for (zigzag, state) in (1..).zip(within_block) {
+                // A symbol that may end the block cannot tell whose table comes after it.
+                let table = if zigzag + LEADING_RUN < 63 { pairs } else { singles };
+                *state = State::new(index, zigzag, table);
             }
             let next = (index + 1) % layout.slots.len();
-            after_block.fill(State::new(next, 0, members[layout.slots[next].member].0));
+            after_block.fill(State::new(next, 0, members[layout.slots[next].member][0]));
         }
         Self {
-            lookups,
-            long_codes: distinct.iter().map(|&(spec, _)| LongCodes::new(spec)).collect(),
+            lookups: &cache.lookups,
+            long_codes: recipes.iter().map(|recipe| LongCodes::new(recipe.first)).collect(),
         }
     }
 
-    /// Decodes a symbol for each of `tokens`: at most two, which one load always holds, since the
-    /// fast path takes no more than 10 + 15 bits for each.
+    /// Takes `N` steps with each of some cursors. They take turns, so that the look-ups of one fill
+    /// the waits of the others.
     #[inline(always)]
-    pub fn step<const N: usize>(
+    pub fn run<const LANES: usize, const N: usize, const LOADS: usize>(
         &self,
         window: &Window,
-        cursor: &mut Cursor,
-        tokens: &mut [Token; N],
+        cursors: &mut [Cursor; LANES],
+        pairs: [&mut [[Pair; N]; LOADS]; LANES],
     ) {
-        const { assert!(N as u32 * (LOOKUP_BITS + 15) <= 57) };
-        let mut bits = cursor.peek(&window.bytes);
-        for token in tokens {
-            let index = cursor.state.table_start() + (bits >> (64 - LOOKUP_BITS)) as usize;
-            let entry = self.lookups.entries[index % (TABLES * LOOKUP_SIZE)];
-            if entry.length == 0 {
-                cold_path();
-                *cursor = self.slow_step(window, *cursor, token);
-                bits = cursor.peek(&window.bytes);
-            } else {
-                self.apply(entry, &mut bits, cursor, token);
+        const { assert!(N <= STEPS) };
+        // In registers; the compiler cannot see that storing a token leaves them alone.
+        let (lookups, bytes) = (self.lookups, &window.bytes[..]);
+        for load in 0..LOADS {
+            let mut bits = [0; LANES];
+            for lane in 0..LANES {
+                bits[lane] = cursors[lane].peek(bytes);
+            }
+            for step in 0..N {
+                for lane in 0..LANES {
+                    let (bits, cursor) = (&mut bits[lane], &mut cursors[lane]);
+                    let pair = &mut pairs[lane][load][step];
+                    let entry = &lookups.tables.as_flattened()[cursor.state.entry_index(*bits)];
+                    if entry.length() == 0 {
+                        cold_path();
+                        *cursor = self.slow_step(window, *cursor, pair);
+                        *bits = cursor.peek(bytes);
+                    } else {
+                        lookups.apply(entry, bits, cursor, pair);
+                    }
+                }
             }
         }
     }
 
-    #[inline(always)]
-    fn apply(&self, entry: Entry, bits: &mut u64, cursor: &mut Cursor, token: &mut Token) {
-        // Rotating brings the next code to the top and this one's value to the bottom.
-        *bits = bits.rotate_left(entry.length.into());
-        let head = cursor.state.0 + u32::from(entry.head);
-        token.set(head as u16, *bits as u16);
-        cursor.position += usize::from(entry.length);
-        cursor.state = self.lookups.transitions[head as usize % PLACES];
-    }
-
-    /// A long code, or none.
+    /// A long symbol, or none.
     #[cold]
     #[inline(never)]
-    fn slow_step(&self, window: &Window, mut cursor: Cursor, token: &mut Token) -> Cursor {
+    fn slow_step(&self, window: &Window, mut cursor: Cursor, pair: &mut Pair) -> Cursor {
         let mut bits = cursor.peek(&window.bytes);
-        let Some(code) = self.long_codes[cursor.state.table_start() / LOOKUP_SIZE].find(bits)
+        let Some(code) = self.long_codes[cursor.state.entry_index(bits) / LOOKUP_SIZE].find(bits)
         else {
             let (found, after) = window.step_over(cursor);
-            *token = found.into();
+            *pair = found.into();
             return after;
         };
-        self.apply(
-            Entry::new(code, cursor.state.is_between_blocks()),
-            &mut bits,
-            &mut cursor,
-            token,
-        );
+        let entry = Entry::single(code, cursor.state.is_between_blocks());
+        self.lookups.apply(&entry, &mut bits, &mut cursor, pair);
         cursor
+    }
+}
+
+impl Lookups {
+    #[inline(always)]
+    fn apply(&self, entry: &Entry, bits: &mut u64, cursor: &mut Cursor, pair: &mut Pair) {
+        // Rotating brings the next code to the top and this one's value to the bottom.
+        *bits = bits.rotate_left(entry.length());
+        cursor.position += entry.length() as usize;
+        let words = cursor.state.0 + entry.words();
+        token::set(pair, words, *bits as u16);
+        cursor.state = self.transitions[(words >> (32 + ZIGZAG_SHIFT)) as usize];
     }
 }

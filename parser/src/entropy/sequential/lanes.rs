@@ -6,16 +6,17 @@
 //! reach the same bit in the same state, the next lane is right from there on. A guess therefore
 //! costs time when it fails, and never changes the result.
 
+use std::array;
 use std::ops::Range;
 
-use super::automaton::{Automaton, Cursor};
-use super::token::Token;
+use super::automaton::{Automaton, Cursor, STEPS};
+use super::token::{Pair, Token};
 use super::window::{MARGIN, SENTINEL, Window};
 use crate::cpu::Cpu;
 
 const LANES: usize = 4;
-/// The symbols decoded between two looks at where the lanes are.
-const BURST: usize = 64;
+/// The steps taken between two looks at where the lanes are.
+const BURST: usize = 16 * STEPS;
 /// The bits that a lane runs into the next one's share; most guesses are in step by then.
 const OVERLAP: usize = 1024;
 
@@ -31,8 +32,8 @@ pub(super) struct Round {
 #[derive(Default)]
 struct Lane {
     /// Only ever grows, so that it is not cleared again for each round.
-    tokens: Vec<Token>,
-    /// Those of `tokens` that are right.
+    pairs: Vec<Pair>,
+    /// Those of `pairs` that are right.
     valid: Range<usize>,
     /// The cursor at the start, and after each burst.
     checkpoints: Vec<Cursor>,
@@ -57,7 +58,7 @@ impl Round {
 
     /// The tokens, in order.
     pub fn pieces(&self) -> impl Iterator<Item = &[Token]> {
-        self.lanes.iter().map(|lane| &lane.tokens[lane.valid.clone()])
+        self.lanes.iter().map(|lane| lane.pairs[lane.valid.clone()].as_flattened())
     }
 
     #[inline(always)]
@@ -65,9 +66,8 @@ impl Round {
         let span = window.limit - window.cursor.position;
         let share_start = |lane: usize| window.cursor.position + span * lane / LANES;
         let goals: [usize; LANES] =
-            std::array::from_fn(|lane| window.limit.min(share_start(lane + 1) + OVERLAP));
-        let mut cursors: [Cursor; LANES] =
-            std::array::from_fn(|lane| Cursor::at(share_start(lane)));
+            array::from_fn(|lane| window.limit.min(share_start(lane + 1) + OVERLAP));
+        let mut cursors: [Cursor; LANES] = array::from_fn(|lane| Cursor::at(share_start(lane)));
         cursors[0] = window.cursor;
         for (lane, cursor) in self.lanes.iter_mut().zip(cursors) {
             lane.checkpoints.clear();
@@ -76,13 +76,11 @@ impl Round {
 
         let mut decoded = 0;
         while self.lanes.iter().zip(goals).any(|(lane, goal)| lane.end().position < goal) {
-            let [a, b, c, d] = self.lanes.each_mut().map(|lane| lane.burst_at(decoded));
-            for pair in 0..BURST / 2 {
-                automaton.step(window, &mut cursors[0], &mut a[pair]);
-                automaton.step(window, &mut cursors[1], &mut b[pair]);
-                automaton.step(window, &mut cursors[2], &mut c[pair]);
-                automaton.step(window, &mut cursors[3], &mut d[pair]);
-            }
+            automaton.run(
+                window,
+                &mut cursors,
+                self.lanes.each_mut().map(|lane| lane.burst_at(decoded)),
+            );
             decoded += BURST;
             for (lane, cursor) in self.lanes.iter_mut().zip(&mut cursors) {
                 if lane.end().position < window.limit {
@@ -112,9 +110,11 @@ impl Round {
                     leader = lane;
                     break;
                 }
-                for pair in leader.burst_at(leader.valid.end) {
-                    automaton.step(window, &mut cursor, pair);
-                }
+                automaton.run(
+                    window,
+                    array::from_mut(&mut cursor),
+                    [leader.burst_at(leader.valid.end)],
+                );
                 leader.valid.end += BURST;
             }
         }
@@ -133,14 +133,14 @@ impl Lane {
     }
 
     #[inline(always)]
-    fn burst_at(&mut self, index: usize) -> &mut [[Token; 2]] {
-        if self.tokens.len() < index + BURST {
-            self.tokens.resize(index + 16 * BURST, Token::default());
+    fn burst_at(&mut self, index: usize) -> &mut [[Pair; STEPS]; BURST / STEPS] {
+        if self.pairs.len() < index + BURST {
+            self.pairs.resize(index + 16 * BURST, Pair::default());
         }
-        self.tokens[index..index + BURST].as_chunks_mut().0
+        &mut self.pairs[index..].as_chunks_mut().0.as_chunks_mut().0[0]
     }
 
-    /// The index of the token that this lane decoded from `target`, if it came by there.
+    /// The index of the pair that this lane decoded from `target`, if it came by there.
     #[inline(always)]
     fn index_of(&self, target: Cursor, automaton: &Automaton, window: &Window) -> Option<usize> {
         let burst = self
@@ -149,7 +149,7 @@ impl Lane {
             .checked_sub(1)?;
         let (mut cursor, mut index) = (self.checkpoints[burst], BURST * burst);
         while cursor.position < target.position {
-            automaton.step(window, &mut cursor, &mut [Token::default()]);
+            automaton.run(window, array::from_mut(&mut cursor), [&mut [[Pair::default()]]]);
             index += 1;
         }
         (cursor == target).then_some(index)

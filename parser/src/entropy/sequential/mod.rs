@@ -2,8 +2,8 @@
 //!
 //! Decoding a symbol has to wait for the look-up of the one before, and the end of each block is a
 //! branch that cannot be predicted. So the first stage only finds where symbols start, without
-//! branches, at four places of the data at once, and leaves a token for each. The second turns
-//! tokens into coefficients with vector instructions and hands them on in bulk.
+//! branches, two to a look-up and at four places of the data at once, and leaves a token for each.
+//! The second turns tokens into coefficients with vector instructions and hands them on in bulk.
 //!
 //! ```text
 //! data ─ window ─ lanes (automaton) ─ tokens ─ assembler ─ sink
@@ -12,6 +12,7 @@
 mod assembler;
 mod automaton;
 mod lanes;
+mod lookup;
 mod token;
 mod window;
 
@@ -24,7 +25,7 @@ use crate::cpu::Cpu;
 use crate::sink::Sink;
 use crate::{Frame, Scan, Warning};
 use assembler::Assembler;
-use automaton::Automaton;
+use automaton::{Automaton, Cache};
 use lanes::Round;
 use window::Window;
 
@@ -35,7 +36,7 @@ const ROUNDS_IN_FLIGHT: usize = 6;
 
 thread_local! {
     /// Fresh buffers would cost a thumbnail more than its decoding does.
-    static SPARE_ROUND: Cell<Round> = Cell::default();
+    static SPARE: Cell<Option<(Cache, Round)>> = Cell::default();
 }
 
 /// Decodes one scan, and returns the share of its MCUs that was there.
@@ -48,7 +49,8 @@ pub(super) fn decode(
     warnings: &mut Vec<Warning>,
 ) -> f64 {
     let layout = Layout::new(frame, scan);
-    let automaton = Automaton::new(scan, &layout);
+    let (mut cache, mut round) = SPARE.take().unwrap_or_default();
+    let automaton = Automaton::new(scan, &layout, &mut cache);
     let mut window = Window::new(scan.data);
     let mut assembler = Assembler::new(frame, scan, &layout, sink, warnings);
     let mut produce = |round: &mut Round| round.tokenize(cpu, &automaton, &mut window);
@@ -57,11 +59,8 @@ pub(super) fn decode(
     let shared = tuning.second_thread
         && scan.data.len() >= WORTH_A_THREAD
         && pipeline(&mut produce, &mut consume);
-    if !shared {
-        let mut round = SPARE_ROUND.take();
-        while produce(&mut round) && consume(&round) {}
-        SPARE_ROUND.set(round);
-    }
+    while !shared && produce(&mut round) && consume(&round) {}
+    SPARE.set(Some((cache, round)));
     assembler.decoded_share()
 }
 

@@ -1,0 +1,105 @@
+//! Run-time choice of instruction set. Every path gives the same results.
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod x86;
+
+/// The instruction sets that have paths of their own, from the narrowest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Instructions {
+    /// The target's baseline.
+    Portable,
+    /// AVX2 with BMI2.
+    Avx2,
+    /// AVX-512 as Ice Lake and Zen 4 have it.
+    #[default]
+    Avx512,
+}
+
+/// The instructions that a hot loop may use. Holding a value proves that the CPU has them.
+pub(crate) trait Cpu: Copy + Send + Sync + 'static {
+    /// Runs `work`, which must be `#[inline(always)]` to be compiled for these instructions.
+    fn run<R>(self, work: impl FnOnce() -> R) -> R;
+
+    /// Spreads the low bits of `bits` over the set bits of `mask`, lowest first.
+    #[inline(always)]
+    fn deposit(self, mut bits: u64, mut mask: u64) -> u64 {
+        let mut spread = 0;
+        while bits != 0 {
+            let lowest = mask & mask.wrapping_neg();
+            spread |= lowest * (bits & 1);
+            mask ^= lowest;
+            bits >>= 1;
+        }
+        spread
+    }
+
+    /// Moves each of `values` that has a bit in `places` away from zero by `bit`, unless that bit is set.
+    #[inline(always)]
+    fn refine(self, values: &mut [i16; 64], mut places: u64, bit: i16) {
+        while places != 0 {
+            let value = &mut values[places.trailing_zeros() as usize];
+            *value = refined(*value, bit);
+            places &= places - 1;
+        }
+    }
+
+    /// A bit for each of `words` that has some of `field` set.
+    #[inline(always)]
+    fn test(self, words: [u32; 16], field: u32) -> u16 {
+        (0..16).fold(0, |mask, place| mask | u16::from(words[place] & field != 0) << place)
+    }
+
+    /// Writes the `words` that have a bit in `mask` to the front of `kept`. All sixteen places may be
+    /// written, so that nothing branches on the data.
+    #[inline(always)]
+    fn compress(self, words: [u32; 16], mask: u16, kept: &mut [u32]) {
+        let (kept, mut count) = (&mut kept[..16], 0);
+        for (place, word) in words.into_iter().enumerate() {
+            kept[count % 16] = word;
+            count += usize::from(mask >> place & 1);
+        }
+    }
+}
+
+/// Moves a coefficient away from zero by `bit`, unless that bit is set already (G.1.2.3).
+#[inline(always)]
+pub(crate) fn refined(value: i16, bit: i16) -> i16 {
+    let step = bit & !value;
+    value.wrapping_add(if value < 0 { -step } else { step })
+}
+
+/// What every CPU of the target has.
+#[derive(Clone, Copy)]
+pub(crate) struct Portable;
+
+impl Cpu for Portable {
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        work()
+    }
+}
+
+/// Evaluates an expression with the best [`Cpu`] that is at hand and allowed. It is a macro because
+/// a closure cannot be generic.
+macro_rules! with_best {
+    ($allowed:expr, |$cpu:ident| $work:expr) => {
+        match $allowed {
+            #[cfg(target_arch = "x86_64")]
+            allowed if let Some($cpu) = $crate::cpu::x86::avx512(allowed) => $work,
+            #[cfg(target_arch = "x86_64")]
+            allowed if let Some($cpu) = $crate::cpu::x86::avx2(allowed) => $work,
+            _ => {
+                let $cpu = $crate::cpu::Portable;
+                $work
+            }
+        }
+    };
+}
+pub(crate) use with_best;
+
+/// Runs `work` with the widest vectors at hand. Mark the closure, and what it calls,
+/// `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    with_best!(Instructions::default(), |cpu| cpu.run(work))
+}

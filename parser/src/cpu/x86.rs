@@ -1,0 +1,130 @@
+//! What AVX2 and AVX-512 do better than the portable code.
+
+use std::arch::x86_64::*;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{Avx2, Avx512, Level, i16x32, kernel, mask16x32, u32x8, u32x16};
+
+use super::{Cpu, Instructions};
+
+#[inline]
+pub(crate) fn avx2(allowed: Instructions) -> Option<Avx2> {
+    Level::new().as_avx2().filter(|_| allowed >= Instructions::Avx2)
+}
+
+#[inline]
+pub(crate) fn avx512(allowed: Instructions) -> Option<Avx512> {
+    Level::new().as_avx512().filter(|_| allowed >= Instructions::Avx512)
+}
+
+impl Cpu for Avx2 {
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        self.vectorize(work)
+    }
+
+    #[inline(always)]
+    fn deposit(self, bits: u64, mask: u64) -> u64 {
+        kernel!(
+            #[inline(always)]
+            fn pdep(_cpu: Avx2, bits: u64, mask: u64) -> u64 {
+                _pdep_u64(bits, mask)
+            }
+        );
+        pdep(self, bits, mask)
+    }
+
+    #[inline(always)]
+    fn refine(self, values: &mut [i16; 64], places: u64, bit: i16) {
+        refine(self, values, places, bit)
+    }
+
+    #[inline(always)]
+    fn test(self, words: [u32; 16], field: u32) -> u16 {
+        test(self, words, field)
+    }
+
+    #[inline(always)]
+    fn compress(self, words: [u32; 16], mask: u16, kept: &mut [u32]) {
+        kernel!(
+            #[inline(always)]
+            fn half(cpu: Avx2, words: u32x8<Avx2>, mask: u8) -> u32x8<Avx2> {
+                let places = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(SET_BITS[usize::from(mask)]));
+                _mm256_permutevar8x32_epi32(words.into(), places).simd_into(cpu)
+            }
+        );
+        let ([low, high], halves) = (mask.to_le_bytes(), words.as_chunks().0);
+        kept[..8].copy_from_slice(&*half(self, halves[0].simd_into(self), low));
+        kept[low.count_ones() as usize..][..8].copy_from_slice(&*half(
+            self,
+            halves[1].simd_into(self),
+            high,
+        ));
+    }
+}
+
+/// For each byte, the places of its set bits, in a byte each.
+static SET_BITS: [i64; 256] = {
+    let (mut table, mut byte) = ([0; 256], 1);
+    while byte < 256 {
+        table[byte] = table[byte & (byte - 1)] << 8 | byte.trailing_zeros() as i64;
+        byte += 1;
+    }
+    table
+};
+
+#[inline(always)]
+fn test(cpu: impl Simd, words: [u32; 16], field: u32) -> u16 {
+    let words: u32x16<_> = words.simd_into(cpu);
+    !(words & field).simd_eq(0).to_bitmask() as u16
+}
+
+impl Cpu for Avx512 {
+    #[inline(always)]
+    fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        self.vectorize(work)
+    }
+
+    #[inline(always)]
+    fn deposit(self, bits: u64, mask: u64) -> u64 {
+        kernel!(
+            #[inline(always)]
+            fn pdep(_cpu: Avx512, bits: u64, mask: u64) -> u64 {
+                _pdep_u64(bits, mask)
+            }
+        );
+        pdep(self, bits, mask)
+    }
+
+    #[inline(always)]
+    fn refine(self, values: &mut [i16; 64], places: u64, bit: i16) {
+        refine(self, values, places, bit)
+    }
+
+    #[inline(always)]
+    fn test(self, words: [u32; 16], field: u32) -> u16 {
+        test(self, words, field)
+    }
+
+    #[inline(always)]
+    fn compress(self, words: [u32; 16], mask: u16, kept: &mut [u32]) {
+        kernel!(
+            #[inline(always)]
+            fn all(cpu: Avx512, words: u32x16<Avx512>, mask: u16) -> u32x16<Avx512> {
+                _mm512_mask_compress_epi32(words.into(), mask, words.into()).simd_into(cpu)
+            }
+        );
+        kept[..16].copy_from_slice(&*all(self, words.simd_into(self), mask));
+    }
+}
+
+#[inline(always)]
+fn refine(cpu: impl Simd, values: &mut [i16; 64], places: u64, bit: i16) {
+    for start in [0, 32] {
+        let values = &mut values[start..start + 32];
+        let old = i16x32::from_slice(cpu, values);
+        let step = !old & bit;
+        let new = old.simd_lt(0).select(old - step, old + step);
+        mask16x32::from_bitmask(cpu, places >> start).select(new, old).store_slice(values);
+    }
+}

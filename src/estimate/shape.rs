@@ -1,0 +1,114 @@
+//! What one block, or one pair of them, looks like. The vectors are explicit, since the compiler
+//! makes little of sums across a block by itself.
+
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x16, i16x32, u16x32};
+use jpegauge_parser::internals::ZIGZAG_INDEX;
+
+/// The vertical frequencies at which the step between neighbours is measured.
+pub const EDGE_ROWS: usize = 4;
+/// The basis functions at a block's left edge, extended from its first two samples:
+/// c(u)/2 · (1.5·cos(uπ/16) − 0.5·cos(3uπ/16)). At the right edge, odd ones change sign.
+const AT_EDGE: [f32; 8] =
+    [0.353_553, 0.527_722, 0.597_239, 0.672_375, 0.707_107, 0.661_874, 0.517_982, 0.285_210];
+const FIRST_ROW: u64 = 0xff;
+const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
+
+type Block = [i16; 64];
+
+/// Of a block's AC values.
+pub struct Shape {
+    /// How many have a magnitude of at least 1, 2 and 3.
+    pub at_least: [u32; 3],
+    /// The zigzag place of the last; a trellis drops those that come after long runs.
+    pub last_place: u32,
+    /// Of the samples that they give.
+    pub variance: f32,
+    /// Whether all are horizontal frequencies, and whether all are vertical.
+    pub along_axis: [bool; 2],
+}
+
+/// Measures the blocks of one component.
+pub struct Gauge<S: Simd> {
+    simd: S,
+    places: [u16; 64],
+    ac_steps: [f32; 64],
+    /// What a value adds at the edge between a pair: in the left block, and in the right.
+    at_edge: [[f32; 64]; 2],
+}
+
+impl<S: Simd> Gauge<S> {
+    #[inline(always)]
+    pub fn new(simd: S, steps: &[u16; 64]) -> Self {
+        let (places, mut ac_steps) = (ZIGZAG_INDEX.map(u16::from), steps.map(f32::from));
+        let right: [f32; 64] = std::array::from_fn(|i| ac_steps[i] * AT_EDGE[i % 8]);
+        let left = std::array::from_fn(|i| if i % 2 == 0 { right[i] } else { -right[i] });
+        ac_steps[0] = 0.0;
+        Self { simd, places, ac_steps, at_edge: [left, right] }
+    }
+
+    #[inline(always)]
+    pub fn shape(&self, block: &Block) -> Shape {
+        let (upper, lower) =
+            (self.half(block, 0).unsigned_abs(), self.half(block, 32).unsigned_abs());
+        let (mut maps, mut at_least) = ([0; 3], [0; 3]);
+        for below in 0..3 {
+            let (upper, lower) = (upper.simd_gt(below as u16), lower.simd_gt(below as u16));
+            maps[below] = (lower.to_bitmask() << 32 | upper.to_bitmask()) & !1;
+            at_least[below] = maps[below].count_ones();
+        }
+        let last_place = self.places_in(upper, 0).max(self.places_in(lower, 32)).reduce_max();
+        let [a, b] = self.weighted(block, &self.ac_steps, 0);
+        let [c, d] = self.weighted(block, &self.ac_steps, 32);
+        Shape {
+            at_least,
+            last_place: last_place.into(),
+            variance: ((a * a + b * b) + (c * c + d * d)).reduce_sum() / 64.0,
+            along_axis: [maps[0] & !FIRST_ROW == 0, maps[0] & !FIRST_COLUMN == 0],
+        }
+    }
+
+    /// Adds one to each of `counts` where the block is not zero.
+    #[inline(always)]
+    pub fn count_nonzeros(&self, block: &Block, counts: &mut [u16; 64]) {
+        for start in [0, 32] {
+            let counts = &mut counts[start..start + 32];
+            let ones = self.half(block, start).unsigned_abs().min(1);
+            (u16x32::from_slice(self.simd, counts) + ones).store_slice(counts);
+        }
+    }
+
+    /// The size of the step from one block to the next, at each vertical frequency.
+    #[inline(always)]
+    pub fn edge(&self, [left, right]: &[Block; 2]) -> [f32; EDGE_ROWS] {
+        let [a, b] = self.weighted(left, &self.at_edge[0], 0);
+        let [c, d] = self.weighted(right, &self.at_edge[1], 0);
+        // Three sums of neighbours leave one for each row.
+        let (even, odd) = (a - c).deinterleave(b - d);
+        let (upper, lower) = (even + odd).split();
+        let (even, odd) = upper.deinterleave(lower);
+        let (upper, lower) = (even + odd).split();
+        let (even, odd) = upper.deinterleave(lower);
+        (even + odd).abs().into()
+    }
+
+    #[inline(always)]
+    fn half(&self, block: &Block, start: usize) -> i16x32<S> {
+        i16x32::from_slice(self.simd, &block[start..start + 32])
+    }
+
+    #[inline(always)]
+    fn places_in(&self, magnitudes: u16x32<S>, start: usize) -> u16x32<S> {
+        magnitudes.min(1) * u16x32::from_slice(self.simd, &self.places[start..start + 32])
+    }
+
+    #[inline(always)]
+    fn weighted(&self, block: &Block, weights: &[f32; 64], start: usize) -> [f32x16<S>; 2] {
+        let (upper, lower) = self.half(block, start).widen();
+        let (first, second) = weights[start..start + 32].split_at(16);
+        [
+            upper.to_float::<f32x16<S>>() * f32x16::from_slice(self.simd, first),
+            lower.to_float::<f32x16<S>>() * f32x16::from_slice(self.simd, second),
+        ]
+    }
+}
