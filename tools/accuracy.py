@@ -36,7 +36,9 @@ def saved_once(path: Path) -> pd.DataFrame:
 def saved_twice(path: Path) -> pd.DataFrame:
     pixels = encoders.load(path)
     between = [encoders.decode(encoders.libjpeg(pixels, first)) for first, _ in RESAVES]
-    pairs = [(each, encoders.libjpeg(each, q)) for each, (_, q) in zip(between, RESAVES, strict=True)]
+    pairs = [
+        (each, encoders.libjpeg(each, q)) for each, (_, q) in zip(between, RESAVES, strict=True)
+    ]
     return pd.DataFrame(product.analyze([file for _, file in pairs])).assign(
         true_psnr=[decibels(Original(each).loss(file).luma) for each, file in pairs],
         true_overall=[decibels(Original(pixels).loss(file).luma) for _, file in pairs],
@@ -54,9 +56,24 @@ def held(files: pd.DataFrame) -> str:
 def print_figures(files: pd.DataFrame) -> None:
     groups = list(files.groupby(["content", "made_by"], sort=False))
     print_table(
-        ["pictures", "encoder", "`psnr`", "`psnr_rgb`", "`psnr_hvs`", "`npsnr`", "within the interval", "its width"],
+        [
+            "pictures",
+            "encoder",
+            "`psnr`",
+            "`psnr_rgb`",
+            "`psnr_hvs`",
+            "`npsnr`",
+            "within the interval",
+            "its width",
+        ],
         (
-            [*key, *(miss(g, f) for f in ("psnr", "psnr_rgb", "psnr_hvs")), miss(g, "npsnr", "true_psnr"), held(g), (g.psnr_high - g.psnr_low).mean()]
+            [
+                *key,
+                *(miss(g, f) for f in ("psnr", "psnr_rgb", "psnr_hvs")),
+                miss(g, "npsnr", "true_psnr"),
+                held(g),
+                (g.psnr_high - g.psnr_low).mean(),
+            ]
             for key, g in groups
         ),
     )
@@ -66,14 +83,21 @@ def print_figures(files: pd.DataFrame) -> None:
     )
     worst = files.loc[(files.psnr - files.true_psnr).abs().nlargest(5).index]
     columns = ["picture", "made_by", "setting", "true_psnr", "psnr", "psnr_low", "psnr_high"]
-    print_table(["worst cases", "encoder", "quality", "true", "`psnr`", "low", "high"], worst[columns].to_numpy())
+    print_table(
+        ["worst cases", "encoder", "quality", "true", "`psnr`", "low", "high"],
+        worst[columns].to_numpy(),
+    )
 
 
 def draw(files: pd.DataFrame, path: Path) -> None:
     figure, panels = plt.subplots(1, 3, figsize=(10, 3.7), sharey=True, layout="constrained")
-    for panel, color, (name, group) in zip(panels, COLORS, files.groupby("made_by", sort=False), strict=True):
+    for panel, color, (name, group) in zip(
+        panels, COLORS, files.groupby("made_by", sort=False), strict=True
+    ):
         panel.axline((30, 30), slope=1, color="black", linewidth=0.6)
-        panel.scatter(group.true_psnr, group.npsnr, 9, "#aaaaaa", marker="x", linewidths=0.7, label="npsnr")
+        panel.scatter(
+            group.true_psnr, group.npsnr, 9, "#aaaaaa", marker="x", linewidths=0.7, label="npsnr"
+        )
         panel.scatter(group.true_psnr, group.psnr, 7, color, label="psnr")
         panel.set(title=name, xlabel="true luma PSNR, dB")
         panel.legend()
@@ -98,7 +122,9 @@ def main() -> None:
     falls = -once.groupby(["content", "picture", "made_by"]).psnr.diff().dropna()
     print(f"When quality rises by 5, the estimate falls by over 0.1 dB in {share(falls > 0.1)};")
     print(f"the smallest rise is {-falls.max():.2f} dB.")
-    print(f"Saved twice: psnr_overall misses by {miss(twice, 'psnr_overall', 'true_overall'):.2f} dB;")
+    print(
+        f"Saved twice: psnr_overall misses by {miss(twice, 'psnr_overall', 'true_overall'):.2f} dB;"
+    )
     print(f"psnr misses the last save by {miss(twice):.2f} dB, and is held in {held(twice)}.")
 
 

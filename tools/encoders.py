@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import jpeglib
 import numpy as np
@@ -39,6 +40,7 @@ def pictures_in(folder: Path) -> list[Path]:
 def libjpeg(pixels: Pixels, setting: int | Tables, subsampling: str = "4:2:0") -> bytes:
     """libjpeg-turbo, at a quality or with given tables."""
     file = io.BytesIO()
+    choice: dict[str, Any]
     choice = {"quality": setting} if isinstance(setting, int) else {"qtables": list(setting)}
     if pixels.ndim == 3:
         choice["subsampling"] = subsampling

@@ -54,7 +54,10 @@ def _crop(pixels: Pixels, rng: Generator) -> tuple[Pixels, tuple[float, float]]:
 def jpeg_cases(pixels: Pixels, rng: Generator) -> Iterator[Case]:
     for first in (int(each) for each in rng.integers(30, 81, 12)):
         between, last = decode(libjpeg(pixels, first)), int(rng.integers(first + 15, 101))
-        checks: Checks = {"found": _is_flagged, "quality within 2": partial(_names_quality, first, 2)}
+        checks: Checks = {
+            "found": _is_flagged,
+            "quality within 2": partial(_names_quality, first, 2),
+        }
         yield "libjpeg 30-80, then 15 or more higher", libjpeg(between, last), checks
     for name in ("mozjpeg", "jpegli"):
         between = decode(BY_QUALITY[name](pixels, int(rng.integers(40, 76))))
@@ -65,7 +68,9 @@ def jpeg_cases(pixels: Pixels, rng: Generator) -> Iterator[Case]:
 
 
 def pixel_cases(pixels: Pixels, rng: Generator) -> Iterator[Case]:
-    has_grid: Checks = {"has a grid": lambda record: bool(record["grid_period_x"] or record["grid_period_y"])}
+    has_grid: Checks = {
+        "has a grid": lambda record: bool(record["grid_period_x"] or record["grid_period_y"])
+    }
     yield "lossless original", _bitmap(pixels), {"flagged": _is_flagged, **has_grid}
     yield "saved once", libjpeg(pixels, int(rng.integers(30, 101))), {"flagged": _is_flagged}
     for quality in (20, 90, *(int(each) for each in rng.integers(21, 90, 3))):
@@ -76,15 +81,29 @@ def pixel_cases(pixels: Pixels, rng: Generator) -> Iterator[Case]:
     for first in (30, 50, 70):
         cropped = _crop(decode(libjpeg(pixels, first)), rng)[0]
         checks = {"found": _is_flagged, "quality within 2": partial(_names_quality, first, 2)}
-        yield "libjpeg 30-70, cropped, then 90-95", libjpeg(cropped, int(rng.integers(90, 96))), checks
+        yield (
+            "libjpeg 30-70, cropped, then 90-95",
+            libjpeg(cropped, int(rng.integers(90, 96))),
+            checks,
+        )
     for quality in (10, 30, 40, 50):
         decoded = decode(libjpeg(pixels, quality))
         cropped, offsets = _crop(decoded, rng)
-        yield "PNG from libjpeg 10-50, cropped", _bitmap(cropped), {"grid found": partial(_finds_grid, 8, offsets)}
+        yield (
+            "PNG from libjpeg 10-50, cropped",
+            _bitmap(cropped),
+            {"grid found": partial(_finds_grid, 8, offsets)},
+        )
         for scale in (1.5, 2):
-            resampling = rng.choice([Image.Resampling.BILINEAR, Image.Resampling.BICUBIC, Image.Resampling.LANCZOS])
+            resampling = rng.choice(
+                [Image.Resampling.BILINEAR, Image.Resampling.BICUBIC, Image.Resampling.LANCZOS]
+            )
             checks = {"grid found": partial(_finds_grid, 8 * scale, (0, 0))}
-            yield f"PNG from libjpeg 10-50, enlarged by {scale}", _bitmap(decoded, scale, int(resampling)), checks
+            yield (
+                f"PNG from libjpeg 10-50, enlarged by {scale}",
+                _bitmap(decoded, scale, int(resampling)),
+                checks,
+            )
 
 
 def outcomes(pixel: bool, numbered: tuple[int, Path]) -> list[tuple[str, str, bool]]:
@@ -92,7 +111,9 @@ def outcomes(pixel: bool, numbered: tuple[int, Path]) -> list[tuple[str, str, bo
     cases = list(make(encoders.load(numbered[1]), np.random.default_rng(numbered[0])))
     records = product.analyze([file for _, file, _ in cases], *["--pixel"] * pixel)
     pairs = zip(cases, records, strict=True)
-    return [(kind, name, check(r)) for (kind, _, checks), r in pairs for name, check in checks.items()]
+    return [
+        (kind, name, check(r)) for (kind, _, checks), r in pairs for name, check in checks.items()
+    ]
 
 
 def main() -> None:
@@ -107,7 +128,9 @@ def main() -> None:
         for each in pool.map(partial(outcomes, args.pixel), enumerate(pictures)):
             for kind, name, outcome in each:
                 results[kind, name].append(outcome)
-    print_table(["files", "outcome", "share"], ([*key, share(each)] for key, each in results.items()))
+    print_table(
+        ["files", "outcome", "share"], ([*key, share(each)] for key, each in results.items())
+    )
 
 
 if __name__ == "__main__":

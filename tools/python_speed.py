@@ -35,9 +35,15 @@ def main() -> None:
     for folder in parser.parse_args().folders:
         paths = [str(path) for path in folder.iterdir()]
         rounds = [[seconds(read, paths) for read in readers] for _ in range(7)]
-        ratios = [f"{statistics.median(each[peer] / each[0] for each in rounds):.1f}×" for peer in (1, 2)]
-        rows.append([folder.name, 1e3 * statistics.median(each[0] for each in rounds) / len(paths), *ratios])
-    print_table(["files", "ms a file", "against jpeglib's default", "against its libjpeg-turbo"], rows)
+        ratios = [
+            f"{statistics.median(each[peer] / each[0] for each in rounds):.1f}×" for peer in (1, 2)
+        ]
+        rows.append(
+            [folder.name, 1e3 * statistics.median(each[0] for each in rounds) / len(paths), *ratios]
+        )
+    print_table(
+        ["files", "ms a file", "against jpeglib's default", "against its libjpeg-turbo"], rows
+    )
 
 
 if __name__ == "__main__":

@@ -22,7 +22,10 @@ LAYOUTS = {"baseline": [], "restarts": ["-restart", "1"], "progressive": ["-prog
 def cost(*arguments: str | Path) -> list[float]:
     """The least seconds of three runs, and the greatest peak of resident MiB."""
     command = ["time", "-f", "%e %M", product.build(), *arguments]
-    runs = [subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True) for _ in range(3)]
+    runs = [
+        subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+        for _ in range(3)
+    ]
     figures = np.array([run.stderr.split()[-2:] for run in runs], float)
     return [figures[:, 0].min(), figures[:, 1].max() / 1024]
 
@@ -44,16 +47,31 @@ def main() -> None:
         for megapixels, size in {12: (4000, 3000), 120: (12000, 10000)}.items():
             baseline = tiled(picture, *size)
             for layout, flags in LAYOUTS.items():
-                size_mib = path.write_bytes(subprocess.check_output(["jpegtran", *flags], input=baseline)) / 2**20
+                size_mib = (
+                    path.write_bytes(subprocess.check_output(["jpegtran", *flags], input=baseline))
+                    / 2**20
+                )
                 rows.append([f"{megapixels} MP, {layout}", size_mib, *cost("--jobs", "1", path)])
-        rows.append(["the last, 16 times, `--jobs 16 --memory 256Mi`", 16 * size_mib, *cost("--jobs", "16", "--memory", "256Mi", *[path] * 16)])
+        rows.append(
+            [
+                "the last, 16 times, `--jobs 16 --memory 256Mi`",
+                16 * size_mib,
+                *cost("--jobs", "16", "--memory", "256Mi", *[path] * 16),
+            ]
+        )
 
         many.mkdir()
         small = (product.ROOT / "corpus/small-baseline.jpg").read_bytes()
         for count in (1_000, 10_000, 100_000):
             for index in range(len(os.listdir(many)), count):  # noqa: PTH208
                 (many / f"{index}.jpg").write_bytes(small)
-            rows.append([f"{count:,} tiny files in one folder", count * len(small) / 2**20, *cost("--jobs", "2", "--format", "jsonl", many)])
+            rows.append(
+                [
+                    f"{count:,} tiny files in one folder",
+                    count * len(small) / 2**20,
+                    *cost("--jobs", "2", "--format", "jsonl", many),
+                ]
+            )
     print_table(["input", "its size, MiB", "seconds", "peak memory, MiB"], rows)
 
 

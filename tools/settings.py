@@ -35,13 +35,37 @@ def main() -> None:
             "a Canon PowerShot": (cameras / "Canon PowerShot S30.jpg").read_bytes(),
         }
         rows = []
-        for (name, file), record in zip(files.items(), product.analyze([*files.values()]), strict=True):
+        for (name, file), record in zip(
+            files.items(), product.analyze([*files.values()]), strict=True
+        ):
             path.write_bytes(file)
             setting = "" if record["quality"] is None else f" {record['quality']:g}"
-            tags = [output("exiftool", "-s3", tag, path) for tag in ("-JPEGQualityEstimate", "-JPEGDigest")]
+            tags = [
+                output("exiftool", "-s3", tag, path)
+                for tag in ("-JPEGQualityEstimate", "-JPEGDigest")
+            ]
             digest = tags[1].split(" (")[0] + tags[1].rpartition(")")[2] * ("(" in tags[1])
-            rows.append([name, record["encoder"] + setting, record["ijg_quality"], output("identify", "-format", "%Q", path), tags[0].replace("<unknown>", "unknown"), digest])
-    print_table(["written by", "jpegauge", "`ijg_quality`", "`identify %Q`", "exiftool's estimate", "exiftool's digest"], rows)
+            rows.append(
+                [
+                    name,
+                    record["encoder"] + setting,
+                    record["ijg_quality"],
+                    output("identify", "-format", "%Q", path),
+                    tags[0].replace("<unknown>", "unknown"),
+                    digest,
+                ]
+            )
+    print_table(
+        [
+            "written by",
+            "jpegauge",
+            "`ijg_quality`",
+            "`identify %Q`",
+            "exiftool's estimate",
+            "exiftool's digest",
+        ],
+        rows,
+    )
 
 
 if __name__ == "__main__":

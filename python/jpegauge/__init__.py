@@ -78,7 +78,9 @@ def analyze_shard(
     return _native.Records(plain, name, pixel, _values(limits))
 
 
-def lambda_table(source: Source, *, limits: Limits = _LIMITS) -> list[dict[str, int | float | None]]:
+def lambda_table(
+    source: Source, *, limits: Limits = _LIMITS
+) -> list[dict[str, int | float | None]]:
     """A row for each component and frequency, ready for `pandas.DataFrame`."""
     rows, damage = _native.lambda_table(_plain(source), _values(limits))
     _warn_of(damage, source)
@@ -109,7 +111,9 @@ def compare(
     return _native.compare(_plain(original), _plain(file), chosen, _values(limits))
 
 
-def _records(sources: Iterable[Source], threads: int, pixel: bool, limits: Limits) -> Iterator[Record]:
+def _records(
+    sources: Iterable[Source], threads: int, pixel: bool, limits: Limits
+) -> Iterator[Record]:
     pending: deque[Future[Record]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for source in sources:

@@ -58,7 +58,9 @@ def analyze_paths(paths: Sequence[str], pixel: bool = False) -> ray.data.Dataset
 
 
 def _analyzed(files: ray.data.Dataset, pixel: bool) -> ray.data.Dataset:
-    return files.map_batches(analyze_batch, batch_size=None, batch_format="pyarrow", fn_kwargs={"pixel": pixel})
+    return files.map_batches(
+        analyze_batch, batch_size=None, batch_format="pyarrow", fn_kwargs={"pixel": pixel}
+    )
 
 
 def _rows(path: str, content: bytes | None, pixel: bool, limits: Limits) -> Iterator[object]:
@@ -68,8 +70,20 @@ def _rows(path: str, content: bytes | None, pixel: bool, limits: Limits) -> Iter
             with system.open_input_stream(inner, compression=None) as stream:
                 content = stream.read()
     except (OSError, pa.ArrowException) as error:
-        return iter([{"path": path, "status": "error", "error": f"cannot be read: {error}", "warnings": [], "encoder_alternatives": []}])
-    return jpegauge.analyze_shard(path if content is None else content, name=path, pixel=pixel, limits=limits)
+        return iter(
+            [
+                {
+                    "path": path,
+                    "status": "error",
+                    "error": f"cannot be read: {error}",
+                    "warnings": [],
+                    "encoder_alternatives": [],
+                }
+            ]
+        )
+    return jpegauge.analyze_shard(
+        path if content is None else content, name=path, pixel=pixel, limits=limits
+    )
 
 
 def _search(path: str, pixel: bool) -> list[str]:
@@ -77,7 +91,9 @@ def _search(path: str, pixel: bool) -> list[str]:
     if system.get_file_info(inner).type != FileType.Directory:
         return [path]
     entries = system.get_file_info(FileSelector(inner, recursive=True))
-    names = (str(PurePosixPath(entry.path).relative_to(inner)) for entry in entries if entry.is_file)
+    names = (
+        str(PurePosixPath(entry.path).relative_to(inner)) for entry in entries if entry.is_file
+    )
     wanted = (name for name in names if _native.is_shard(name) or _native.is_picture(name, pixel))
     return sorted(f"{path.rstrip('/')}/{name}" for name in wanted)
 

@@ -54,7 +54,10 @@ def test_the_table_is_worst_first_and_sorts_and_filters(browser, report, mixed, 
     assert texts(browser, "td.name") == [row["path"] for row in worst_first]
     assert texts(browser, "#file h2") == [worst_first[0]["path"]]
     press(browser, "Bits/pixel")
-    assert texts(browser, "td.name")[0] == min(rows, key=lambda row: row["bits_per_pixel"] or 99)["path"]
+    assert (
+        texts(browser, "td.name")[0]
+        == min(rows, key=lambda row: row["bits_per_pixel"] or 99)["path"]
+    )
     browser.find_element(By.TAG_NAME, "input").send_keys("HTML page")
     assert texts(browser, "td.name") == [str(mixed / "page.jpg")]
     labels = {"PSNR, dB", "files", "libjpeg quality", "bits per pixel"}

@@ -25,18 +25,24 @@ def held_out_misses(files: Examples, epochs: int, seed: int) -> Examples:
     for fold in range(FOLDS):
         is_held = files["picture"] % FOLDS == fold
         held = select(files, is_held)
-        errors, rgb, spread, _ = training.fit(select(files, ~is_held), 1, epochs, seed).predict(held)
+        errors, rgb, spread, _ = training.fit(select(files, ~is_held), 1, epochs, seed).predict(
+            held
+        )
         truth, weights = held["frequencies"], ZIGZAG_HVS_WEIGHTS
         columns["luma"][is_held] = training.miss(errors.mean(axis=1), truth.mean(axis=1))
         columns["hvs"][is_held] = training.miss(errors @ weights, truth @ weights)
-        columns["rgb"][is_held] = np.where(held["has_chroma"], training.miss(rgb, held["rgb"]), np.nan)
+        columns["rgb"][is_held] = np.where(
+            held["has_chroma"], training.miss(rgb, held["rgb"]), np.nan
+        )
         columns["spread"][is_held] = spread
     return {name: np.abs(column) for name, column in columns.items()}
 
 
 def print_validation(files: Examples, misses: Examples) -> None:
     photos = ~files["is_screen"]
-    groups = {f"photos, {name}": photos & (files["kind"] == i) for i, name in enumerate(dataset.KINDS)}
+    groups = {
+        f"photos, {name}": photos & (files["kind"] == i) for i, name in enumerate(dataset.KINDS)
+    }
     groups |= {f"screenshots, {dataset.KINDS[i]}": ~photos & (files["kind"] == i) for i in range(3)}
     rows = [
         [name, rows.sum(), *(np.nanmean(misses[each][rows]) for each in ("luma", "rgb", "hvs"))]

@@ -66,7 +66,7 @@ def _encode(pixels: Pixels, kind: str, quality: int, shared: Path, rng: Generato
             return encoders.ffmpeg(pixels, round(31 * (2 / 31) ** (quality / 100)), subsampling)
     tables = _other_tables(quality, shared, rng)
     if pixels.ndim == 2:
-        tables = [tables[rng.integers(2)]]
+        tables = [tables[int(rng.integers(2))]]
     encode = encoders.mozjpeg if kind.endswith("trellis") else encoders.libjpeg
     return encode(pixels, tables, subsampling)
 

@@ -23,7 +23,7 @@ def load(packs: list[Path]) -> Examples:
     parts = [{**np.load(pack.with_suffix(".npz")), **_inputs(program, pack)} for pack in packs]
     examples = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     examples["frequencies"] = examples["frequencies"][:, ZIGZAG]
-    examples["has_chroma"] = examples["chroma"].any(axis=1)
+    examples["has_chroma"] = np.asarray(examples["chroma"].any(axis=1))
     # A blank crop has no PSNR to learn.
     return select(examples, examples["frequencies"].mean(axis=1) > 0.005)
 

@@ -1,5 +1,6 @@
 """One member of the model. `src/estimate/network.rs` evaluates the same, in the same order."""
 
+import math
 from typing import NamedTuple
 
 import jax
@@ -52,7 +53,7 @@ def initial(key: Array, sizes: dict[str, tuple[int, ...]]) -> Weights:
             return jnp.zeros(shape)
         inputs = shape[1] if name in ("local", "head", "out") else shape[0]
         gain = 0.2 if name in ("steer", "out", "rgb") else 1.2
-        return jax.random.normal(key, shape) * gain / inputs**0.5
+        return jax.random.normal(key, shape) * gain / math.sqrt(inputs)
 
     keys = jax.random.split(key, len(sizes))
     return {name: start(name, sizes[name], key) for name, key in zip(sizes, keys, strict=True)}

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 import optax
 from jax import Array
+from jax.typing import ArrayLike
 
 from tools.fit import network
 from tools.fit.dataset import KINDS
@@ -59,9 +60,9 @@ def fit(examples: Examples, members: int, epochs: int, seed: int) -> Model:
     return Model(standards, [_fit_member(inputs, truth, epochs, key) for key in keys])
 
 
-def miss(estimate: Array, truth: Array) -> Array:
+def miss(estimate: ArrayLike, truth: ArrayLike) -> Array:
     """In dB."""
-    return 10 * jnp.log10(truth / estimate)
+    return 10 * jnp.log10(jnp.divide(truth, estimate))
 
 
 def _loss(weights: Weights, inputs: list[Array], truth: list[Array], key: Array) -> Array:
@@ -80,7 +81,7 @@ def _loss(weights: Weights, inputs: list[Array], truth: list[Array], key: Array)
     color = size(miss(prediction.rgb, rgb + 1e-3)) * has_chroma
     spread = jax.lax.stop_gradient(luma) / prediction.spread + jnp.log(prediction.spread)
     named = optax.softmax_cross_entropy_with_integer_labels(prediction.quantizer, quantizer)
-    return (luma + 0.3 * hvs + 0.4 * each + 0.3 * color + 0.05 * spread + 0.2 * named).mean()
+    return jnp.mean(luma + 0.3 * hvs + 0.4 * each + 0.3 * color + 0.05 * spread + 0.2 * named)
 
 
 def _fit_member(inputs: list[Array], truth: list[Array], epochs: int, key: Array) -> Weights:
@@ -90,9 +91,10 @@ def _fit_member(inputs: list[Array], truth: list[Array], epochs: int, key: Array
     weights = network.initial(key, network.shapes(*(x.shape[-1] for x in inputs[:3])))
     decayed = {name: "_" not in name for name in weights}
     optimizer = optax.chain(
-        optax.clip_by_global_norm(2.0), optax.adamw(schedule, weight_decay=WEIGHT_DECAY, mask=decayed)
+        optax.clip_by_global_norm(2.0),
+        optax.adamw(schedule, weight_decay=WEIGHT_DECAY, mask=decayed),
     )
-    State = tuple[Weights, optax.OptState]  # noqa: N806
+    State = tuple[Weights, optax.OptState]
 
     @jax.jit
     def epoch(state: State, inputs: list[Array], truth: list[Array], key: Array) -> State:

@@ -1,4 +1,4 @@
-"""Many pictures out of few: other scales, sharpness, noise and tone, as cameras and editors give."""
+"""Many pictures out of few: the scales, sharpness, noise and tone of cameras and editors."""
 
 import numpy as np
 from numpy.random import Generator
@@ -71,7 +71,7 @@ def _blurred(samples: Samples, sigma: float) -> Samples:
 
 
 def _noise(samples: Samples, rng: Generator) -> Samples:
-    """From white to the coarse grain that film and demosaicing leave; stronger in the light or not."""
+    """From white to the coarse grain of film and demosaicing; stronger in the light or not."""
     noise = rng.standard_normal((*samples.shape[:2], 1), np.float32)
     noise = noise + rng.uniform(0, 0.8) * rng.standard_normal(samples.shape, np.float32)
     if rng.random() < 0.7:
@@ -85,7 +85,7 @@ def _toned(samples: Samples, rng: Generator) -> Samples:
     grey = (samples @ LUMA_WEIGHTS)[..., None]
     samples = grey + rng.uniform(0.3, 1.3) * (samples - grey)
     curved = 255 * (samples.clip(0) / 255) ** float(np.exp(rng.normal(0, 0.25)))
-    return 128 + rng.uniform(0.6, 1.25) * (curved - 128) + rng.normal(0, 10)
+    return np.asarray(128 + rng.uniform(0.6, 1.25) * (curved - 128) + rng.normal(0, 10))
 
 
 def _rounded(samples: Samples) -> Pixels:
