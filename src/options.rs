@@ -11,7 +11,8 @@ pub struct Options {
     pub limits: Limits,
     /// Also decode the pixels of a JPEG, for the spatial metrics. Off by default.
     pub pixel: bool,
-    /// The most threads to use on one file; 1 by default. The result does not depend on it.
+    /// The most threads to use on one file; 1 by default. They speed up a large sequential file
+    /// that has restart intervals, and never change the result.
     pub threads: usize,
 }
 
@@ -23,6 +24,6 @@ impl Default for Options {
 
 impl Options {
     pub(crate) fn tuning(&self) -> Tuning {
-        Tuning { second_thread: self.threads > 1, ..Tuning::default() }
+        Tuning { threads: self.threads, ..Tuning::default() }
     }
 }

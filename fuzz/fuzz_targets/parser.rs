@@ -9,7 +9,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut limits = Limits::default();
     limits.max_pixels = 1 << 18;
     let read = |instructions| {
-        read_coefficients_with(bytes, &limits, Tuning { instructions, second_thread: false })
+        read_coefficients_with(bytes, &limits, Tuning { instructions, threads: 1 })
     };
     let fast = read(Instructions::Avx512);
     let other = if bytes.len() % 2 == 0 { Instructions::Avx2 } else { Instructions::Portable };

@@ -5,14 +5,22 @@ use crate::NATURAL_INDEX;
 /// Takes the blocks of a picture as they are decoded. MCU padding never reaches it.
 ///
 /// The rows of a component come top to bottom and left to right, but an MCU row may come in
-/// several pieces, so that its block rows alternate.
-pub trait Sink {
+/// several pieces, so that its block rows alternate. A sink that forks gets only some MCU rows.
+pub trait Sink: Send + Sized {
     /// The AC coefficients of some complete blocks, with no regard to which block each is in.
     /// The same blocks also pass through [`Sink::blocks`].
     fn coefficients(&mut self, coefficients: &[Coefficient]);
 
     /// Some neighbouring blocks of one row.
     fn blocks(&mut self, row: &BlockRow);
+
+    /// An empty sink for the same picture, to take other MCU rows on another thread.
+    fn fork(&self) -> Option<Self> {
+        None
+    }
+
+    /// Takes in what a fork has gathered.
+    fn join(&mut self, _fork: Self) {}
 }
 
 /// One quantized AC coefficient: `256 * value + 64 * component + zigzag`, so that its low half

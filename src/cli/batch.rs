@@ -102,7 +102,7 @@ impl Batch<'_> {
             self.inputs.map(|input| (budget.reserve(memory_for(input.length(), options)), input)),
             file_threads,
             |(_reservation, input)| {
-                let (path, read) = input.read(&options.limits);
+                let (path, read) = input.read(options);
                 work(&path, read, options)
             },
             |result| {

@@ -44,7 +44,9 @@ struct Cli {
     analyze: analyze::Args,
 }
 
+// Building only the chosen command's flags shortens the start.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Estimate the PSNR and name the encoder of each file (the default)
     Analyze(analyze::Args),

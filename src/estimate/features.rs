@@ -85,13 +85,13 @@ fn chroma_bands(component: &ComponentStatistics) -> [[f32; CHROMA_BANDS]; 3] {
 /// 2, 4 and 8. A trellis pushes values back under those bounds, whatever the tables are.
 #[inline(always)]
 fn kinks(component: &ComponentStatistics) -> [[f32; KINKS]; 2] {
-    let mut counts = [[0.0; 10]; 2];
-    for magnitude in 1..10 {
+    let [mut low, mut high] = [[0.0; 10]; 2];
+    for (magnitude, (low, high)) in low.iter_mut().zip(&mut high).enumerate().skip(1) {
         let each = component.zigzag_counts(magnitude);
-        counts[0][magnitude] = each[..16].iter().sum::<u32>() as f32;
-        counts[1][magnitude] = each[16..].iter().sum::<u32>() as f32;
+        *low = each[..16].iter().sum::<u32>() as f32;
+        *high = each[16..].iter().sum::<u32>() as f32;
     }
-    counts.map(|counts| {
+    [low, high].map(|counts| {
         let logs = counts.map(|count| ln(count + 1.0));
         let bend = |m: usize| logs[m - 1] - 2.0 * logs[m] + logs[m + 1];
         // A bend is mostly chance where it rests on few values, or where the counts also bend at 5

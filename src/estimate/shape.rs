@@ -1,6 +1,8 @@
 //! What one block, or one pair of them, looks like. The vectors are explicit, since the compiler
 //! makes little of sums across a block by itself.
 
+use std::f32::consts::FRAC_1_SQRT_2;
+
 use fearless_simd::prelude::*;
 use fearless_simd::{f32x16, i16x32, u16x32};
 use jpegauge_parser::internals::ZIGZAG_INDEX;
@@ -10,7 +12,7 @@ pub const EDGE_ROWS: usize = 4;
 /// The basis functions at a block's left edge, extended from its first two samples:
 /// c(u)/2 · (1.5·cos(uπ/16) − 0.5·cos(3uπ/16)). At the right edge, odd ones change sign.
 const AT_EDGE: [f32; 8] =
-    [0.353_553, 0.527_722, 0.597_239, 0.672_375, 0.707_107, 0.661_874, 0.517_982, 0.285_210];
+    [0.353_553, 0.527_722, 0.597_239, 0.672_375, FRAC_1_SQRT_2, 0.661_874, 0.517_982, 0.285_210];
 const FIRST_ROW: u64 = 0xff;
 const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
 

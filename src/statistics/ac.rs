@@ -91,6 +91,23 @@ impl AcCounter {
         }
     }
 
+    pub fn join(&mut self, other: Self) {
+        for value in -other.reaches[0]..=other.reaches[0] {
+            let row = usize::from(value as u8);
+            for (count, more) in
+                self.dense[row].as_flattened_mut().iter_mut().zip(other.dense[row].as_flattened())
+            {
+                *count = count.wrapping_add(*more);
+            }
+        }
+        self.reaches = [0, 1].map(|index| self.reaches[index].max(other.reaches[index]));
+        for (component, tails) in other.tails.iter().enumerate() {
+            for (zigzag, tail) in tails.iter().enumerate() {
+                self.tail(component, zigzag).add_all(tail.iter());
+            }
+        }
+    }
+
     /// Splits the counts by component. A component's zeros are those of its `blocks` that were not
     /// counted.
     #[inline(always)]

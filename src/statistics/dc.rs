@@ -47,6 +47,16 @@ impl DcCounter {
         self.blocks += values.len() as u64;
     }
 
+    /// Takes in the count of other rows.
+    pub fn join(&mut self, other: Self) {
+        self.blocks += other.blocks;
+        self.differences.add_all(other.differences.iter());
+        for (ends, other) in self.rows.iter_mut().zip(other.rows).filter(|(_, other)| other.end > 0)
+        {
+            *ends = other;
+        }
+    }
+
     pub fn finish(mut self) -> Histogram {
         for [upper, lower] in self.rows.array_windows() {
             if let Some(first) = lower.first.filter(|_| upper.end == self.columns) {

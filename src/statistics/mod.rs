@@ -147,19 +147,27 @@ impl ComponentStatistics {
 }
 
 struct Collector {
+    /// The block columns and rows of each component.
+    grids: Vec<(usize, usize)>,
+    sampled: Sampled,
     ac: AcCounter,
     dc: Vec<DcCounter>,
     samplers: Vec<Sampler>,
 }
 
 impl Collector {
-    /// Takes the block columns and rows of each component.
     fn new(grids: Vec<(usize, usize)>, sampled: Sampled) -> Self {
-        let sampled = grids.iter().take(sampled as usize);
+        let samplers = grids
+            .iter()
+            .take(sampled as usize)
+            .map(|&(columns, rows)| Sampler::new(columns, rows))
+            .collect();
         Self {
             ac: AcCounter::new(),
             dc: grids.iter().map(|&(columns, rows)| DcCounter::new(columns, rows)).collect(),
-            samplers: sampled.map(|&(columns, rows)| Sampler::new(columns, rows)).collect(),
+            samplers,
+            grids,
+            sampled,
         }
     }
 
@@ -184,6 +192,16 @@ impl Collector {
 }
 
 impl Sink for Collector {
+    fn fork(&self) -> Option<Self> {
+        Some(Self::new(self.grids.clone(), self.sampled))
+    }
+
+    fn join(&mut self, fork: Self) {
+        self.ac.join(fork.ac);
+        self.dc.iter_mut().zip(fork.dc).for_each(|(dc, fork)| dc.join(fork));
+        self.samplers.iter_mut().zip(fork.samplers).for_each(|(sampler, fork)| sampler.join(fork));
+    }
+
     #[inline(always)]
     fn coefficients(&mut self, coefficients: &[Coefficient]) {
         self.ac.add(coefficients);

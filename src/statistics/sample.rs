@@ -61,6 +61,15 @@ impl Sampler {
         }
     }
 
+    /// Takes in the sample of other rows.
+    pub fn join(&mut self, other: Self) {
+        for (index, &arrived) in
+            other.arrived.iter().enumerate().filter(|&(_, &arrived)| arrived > 0)
+        {
+            (self.pairs[index], self.arrived[index]) = (other.pairs[index], arrived);
+        }
+    }
+
     pub fn finish(mut self) -> Sample {
         let mut arrived = self.arrived.iter();
         self.pairs.retain(|_| arrived.next() == Some(&2));

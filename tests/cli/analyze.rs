@@ -3,6 +3,9 @@
 use serde_json::Value;
 use testkit::{corpus, shared};
 
+use testkit::Picture;
+use testkit::writer::{Script, write};
+
 use crate::{Run, column, jpegauge};
 
 fn csv_rows(text: &str) -> Vec<std::collections::HashMap<String, String>> {
@@ -57,6 +60,19 @@ fn the_output_is_the_same_for_any_number_of_threads() {
     let with =
         |jobs| jpegauge(&format!("corpus corpus corpus --format csv --jobs {jobs}")).exits(0);
     assert_eq!(with(1), with(7));
+}
+
+#[test]
+fn a_large_file_is_read_and_decoded_alike_on_two_threads() {
+    let (mut rng, folder) = (fastrand::Rng::with_seed(1), tempfile::tempdir().unwrap());
+    let mut picture = Picture::blank(1400, 1000, 8, &[(1, 1); 3]);
+    picture.randomize(&mut rng);
+    let file = write(&picture, &Script::interleaved(&picture, 175), &mut rng);
+    assert!(file.len() > 1 << 20);
+    std::fs::write(folder.path().join("large.jpg"), file).unwrap();
+    let with =
+        |jobs| jpegauge(&format!("large.jpg -f csv -j {jobs}")).current_dir(&folder).exits(0);
+    assert_eq!(with(1), with(2));
 }
 
 #[test]

@@ -60,7 +60,11 @@ fn a_twice_saved_file_has_an_estimate_for_each_reference() {
     let file = corpus("leaves-q45-then-q95.jpg");
     let (record, luma) = (analyze(&file), decode_luma(&file));
     assert!((record.psnr_overall.unwrap() - psnr(&scene.luma(), &luma)).abs() < 1.0);
-    assert!((record.psnr.unwrap() - psnr(&between.luma(), &luma)).abs() < 1.0);
+    let last_save = psnr(&between.luma(), &luma);
+    assert!(
+        (record.psnr_low.unwrap()..record.psnr_high.unwrap()).contains(&last_save),
+        "{last_save}"
+    );
 }
 
 #[test]

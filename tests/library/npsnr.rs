@@ -94,12 +94,21 @@ fn lossless_transcoding_changes_no_statistic() {
 }
 
 #[test]
-fn a_second_thread_changes_nothing() {
-    let mut picture = Picture::blank(900, 700, 8, &[(2, 2), (1, 1), (1, 1)]);
-    picture.randomize(&mut Rng::with_seed(1));
-    let (file, mut options) = (written(&picture), Options::default());
-    options.threads = 2;
-    assert!(file.len() > 300_000 && analyze_with(&file, &options) == analyze(&file));
+fn threads_change_nothing_even_in_a_damaged_file() {
+    let (mut rng, mut options) = (Rng::with_seed(1), Options::default());
+    let mut picture = Picture::blank(1100, 900, 8, &[(2, 2), (1, 1), (1, 1)]);
+    picture.randomize(&mut rng);
+    options.threads = 3;
+    for restart_interval in [0, 1, 46, 69, 1000] {
+        let file = write(&picture, &Script::interleaved(&picture, restart_interval), &mut rng);
+        assert!(file.len() > 500_000);
+        assert_eq!(lambda_table(&file, &options).unwrap().rows, rows(&file));
+        for length in [0, 3, 40, 400, 40_000] {
+            let start = rng.usize(2000..400_000);
+            let damaged = file.spliced(start..start + length, &[]);
+            assert_eq!(analyze_with(&damaged, &options), analyze(&damaged));
+        }
+    }
 }
 
 #[test]

@@ -21,8 +21,8 @@ use progression::Progression;
 pub struct Tuning {
     /// Use none beyond these.
     pub instructions: Instructions,
-    /// Share the work on a large sequential scan with a second thread.
-    pub second_thread: bool,
+    /// The most to share a large sequential scan among, if it has restart intervals.
+    pub threads: usize,
 }
 
 /// How the decoding went.

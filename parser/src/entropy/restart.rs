@@ -16,12 +16,19 @@ pub(super) struct Intervals<'a> {
 impl<'a> Intervals<'a> {
     /// Also returns the MCUs of the data before the first marker.
     pub fn new(scan: &'a Scan, mcu_count: usize) -> (Self, Range<usize>) {
+        Self::within(scan, mcu_count, 0..usize::MAX)
+    }
+
+    /// The same for the intervals with some `indices`, before which no marker may be amiss.
+    pub fn within(scan: &'a Scan, mcu_count: usize, indices: Range<usize>) -> (Self, Range<usize>) {
         let mcus_each = match scan.restart_interval {
             0 => mcu_count,
             interval => interval.into(),
         };
-        let intervals = Self { markers: &scan.restart_markers, mcus_each, mcu_count, next: 1 };
-        (intervals, 0..mcus_each.min(mcu_count))
+        let mcu_count = mcu_count.min(indices.end.saturating_mul(mcus_each));
+        let (markers, next) = (&scan.restart_markers[indices.start..], indices.start + 1);
+        let first = indices.start * mcus_each..(next * mcus_each).min(mcu_count);
+        (Self { markers, mcus_each, mcu_count, next }, first)
     }
 
     /// The MCUs of the data after the next marker: empty if that data has no place, and `None` at

@@ -9,6 +9,7 @@ mod tables;
 
 pub use frame::{Coding, Color, Component, Frame, Process};
 pub use scan::Scan;
+pub(crate) use segment::restart_offsets;
 pub use segment::{Segment, Segments, segments};
 pub use structure::{Structure, parse};
 pub use tables::QuantizationTable;

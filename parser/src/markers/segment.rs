@@ -121,6 +121,17 @@ fn scan_length(bytes: &[u8], restart_markers: &mut Vec<u8>) -> usize {
     bytes.len()
 }
 
+/// Where each restart marker stands in the data of a scan.
+pub(crate) fn restart_offsets(data: &[u8]) -> impl Iterator<Item = usize> {
+    let from = |position| {
+        vectorized(
+            #[inline(always)]
+            || find_marker(data, position),
+        )
+    };
+    std::iter::successors(from(0), move |&offset| from(offset + 2))
+}
+
 #[inline(always)]
 fn find_marker(bytes: &[u8], mut position: usize) -> Option<usize> {
     // Testing pairs in bulk vectorizes; `memchr` would stop at every stuffed 0xFF.

@@ -12,12 +12,12 @@ use testkit::{Picture, Plane};
 
 /// Reads a file on every path, and checks that they agree.
 fn read(bytes: &[u8]) -> Result<Coefficients, Error> {
-    let on = |instructions, second_thread| {
-        read_coefficients_with(bytes, &Limits::default(), Tuning { instructions, second_thread })
+    let on = |instructions, threads| {
+        read_coefficients_with(bytes, &Limits::default(), Tuning { instructions, threads })
     };
-    let result = on(Instructions::Avx512, false);
-    assert!(result == on(Instructions::Avx2, true), "the AVX2 path differs");
-    assert!(result == on(Instructions::Portable, false), "the portable path differs");
+    let result = on(Instructions::Avx512, 1);
+    assert!(result == on(Instructions::Avx2, 2), "the AVX2 path differs");
+    assert!(result == on(Instructions::Portable, 1), "the portable path differs");
     result
 }
 

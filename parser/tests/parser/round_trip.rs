@@ -75,7 +75,7 @@ proptest! {
 proptest! {
     #![proptest_config(config(16))]
 
-    /// These are long enough for many windows, and for the second thread.
+    /// These are long enough for many windows, and to be cut into parts.
     #[test]
     fn long_scans_read_back((picture, mut rng) in pictures(500..900, &[8, 12], 2)) {
         let bytes = write(&picture, &Script::random(&picture, false, &mut rng), &mut rng);

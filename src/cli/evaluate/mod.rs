@@ -66,9 +66,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     );
 
     let (mut records, mut exit) = (Vec::new(), Exit::Done);
-    let analyze = |scored: &Scored| {
-        analyze_read(&scored.path, read_file(&scored.path, &options.limits), &options)
-    };
+    let analyze =
+        |scored: &Scored| analyze_read(&scored.path, read_file(&scored.path, &options), &options);
     for_each_in_order(list.iter(), thread_count(args.jobs), analyze, |record| {
         if let Some(error) = &record.error {
             complain(format_args!("{}: {error}", record.path.as_deref().unwrap_or_default()));

@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
 use jpegauge::internals::{Search, is_shard, path_text, pictures_in, read_file, read_stream};
-use jpegauge::{Error, Limits};
+use jpegauge::{Error, Limits, Options};
 
 pub use list::utf16_without_bom;
 
@@ -44,9 +44,9 @@ impl Input {
         }
     }
 
-    pub fn read(self, limits: &Limits) -> (PathBuf, Result<Vec<u8>, Error>) {
+    pub fn read(self, options: &Options) -> (PathBuf, Result<Vec<u8>, Error>) {
         let read = match self.source {
-            Source::File { .. } => read_file(&self.path, limits),
+            Source::File { .. } => read_file(&self.path, options),
             Source::Read(read) => read,
         };
         (self.path, read)
@@ -58,7 +58,9 @@ pub fn read_one(path: &Path, limits: &Limits) -> anyhow::Result<Vec<u8>> {
     let read = if is_standard_input(path) {
         read_stream(io::stdin(), 0, limits)
     } else {
-        read_file(path, limits)
+        let mut options = Options::default();
+        options.limits = *limits;
+        read_file(path, &options)
     };
     read.with_context(|| path_text(path))
 }

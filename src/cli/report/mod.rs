@@ -96,7 +96,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 
     let mut details = Vec::new();
     let describe = |Kept { index, record, path, bytes }| {
-        let bytes = bytes.or_else(|| read_file(&path, &options.limits).ok())?;
+        let bytes = bytes.or_else(|| read_file(&path, &options).ok())?;
         Some(Detail::new(index, record, &bytes, &options))
     };
     for_each_in_order(worst.into_iter(), threads, describe, |detail| {

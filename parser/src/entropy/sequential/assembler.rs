@@ -9,7 +9,7 @@ use crate::cpu::Cpu;
 use crate::entropy::layout::Layout;
 use crate::entropy::restart::Intervals;
 use crate::sink::{BlockRow, Coefficient, Sink, unpack};
-use crate::{Frame, Scan, Warning};
+use crate::{Frame, Warning};
 
 /// Tokens taken at a time: few enough to stay in the first-level cache until the sink has them.
 const BATCH: usize = 2048;
@@ -24,7 +24,8 @@ pub(super) struct Assembler<'a, S> {
     intervals: Intervals<'a>,
     /// The MCUs still to come in this restart interval; `None` after damage, until the next.
     expected: Option<Range<usize>>,
-    decoded: usize,
+    /// The MCUs handed on.
+    pub decoded: usize,
     /// The last DC value of each member of the scan.
     predictions: [i16; 4],
     coefficients: [Coefficient; CAPACITY],
@@ -39,12 +40,11 @@ pub(super) struct Assembler<'a, S> {
 impl<'a, S: Sink> Assembler<'a, S> {
     pub fn new(
         frame: &'a Frame,
-        scan: &'a Scan,
         layout: &'a Layout,
+        (intervals, first): (Intervals<'a>, Range<usize>),
         sink: &'a mut S,
         warnings: &'a mut Vec<Warning>,
     ) -> Self {
-        let (intervals, first) = Intervals::new(scan, layout.mcu_count());
         Self {
             frame,
             layout,
@@ -60,10 +60,6 @@ impl<'a, S: Sink> Assembler<'a, S> {
             start_count: 0,
             dc: [0; _],
         }
-    }
-
-    pub fn decoded_share(&self) -> f64 {
-        self.decoded as f64 / self.layout.mcu_count() as f64
     }
 
     /// Takes the next tokens of the scan. Returns whether more are wanted.

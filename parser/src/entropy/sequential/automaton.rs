@@ -137,6 +137,10 @@ impl<'a> Automaton<'a> {
     /// Takes `N` steps with each of some cursors. They take turns, so that the look-ups of one fill
     /// the waits of the others.
     #[inline(always)]
+    #[expect(
+        clippy::needless_range_loop,
+        reason = "the innermost loop is over the outermost index"
+    )]
     pub fn run<const LANES: usize, const N: usize, const LOADS: usize>(
         &self,
         window: &Window,
