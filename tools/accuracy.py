@@ -8,10 +8,9 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from tools import encoders, product
-from tools.encoders import BY_QUALITY, Original, decibels
+from tools.encoders import BY_QUALITY, USUAL_QUALITIES, Original, decibels
 from tools.tables import print_table, share
 
-QUALITIES = [10, 30, 50, 75, 85, 95]
 RESAVES = [(30, 50), (30, 90), (45, 60), (45, 95), (60, 75), (60, 85), (75, 90), (80, 95)]
 COLORS = ["#0072b2", "#d55e00", "#009e73"]
 
@@ -78,8 +77,11 @@ def print_figures(files: pd.DataFrame) -> None:
         ),
     )
     print_table(
-        ["pictures", "encoder", *(f"quality {quality}" for quality in QUALITIES)],
-        ([*key, *(miss(g[g.setting == quality]) for quality in QUALITIES)] for key, g in groups),
+        ["pictures", "encoder", *(f"quality {quality}" for quality in USUAL_QUALITIES)],
+        (
+            [*key, *(miss(g[g.setting == quality]) for quality in USUAL_QUALITIES)]
+            for key, g in groups
+        ),
     )
     worst = files.loc[(files.psnr - files.true_psnr).abs().nlargest(5).index]
     columns = ["picture", "made_by", "setting", "true_psnr", "psnr", "psnr_low", "psnr_high"]
@@ -116,7 +118,7 @@ def main() -> None:
         once = pd.concat(pool.map(saved_once, pictures), ignore_index=True)
         twice = pd.concat(pool.map(saved_twice, pictures), ignore_index=True)
 
-    files = once[once.setting.isin(QUALITIES)]
+    files = once[once.setting.isin(USUAL_QUALITIES)]
     print_figures(files)
     draw(files, args.plot)
     falls = -once.groupby(["content", "picture", "made_by"]).psnr.diff().dropna()

@@ -20,6 +20,7 @@ Pixels = NDArray[np.uint8]
 Tables = Sequence[Sequence[int]]
 """Luma and chroma steps, in row-major order."""
 
+USUAL_QUALITIES = [10, 30, 50, 75, 85, 95]
 SAMPLING = {"4:4:4": (1, 1), "4:2:2": (2, 1), "4:2:0": (2, 2)}
 
 _FREQUENCY, _PLACE = np.ogrid[:8, :8]

@@ -23,6 +23,7 @@ mod limits;
 mod markers;
 mod sink;
 mod sniff;
+mod threads;
 mod warning;
 mod zigzag;
 
@@ -44,5 +45,6 @@ pub mod internals {
     pub use crate::entropy::{Outcome, Tuning, decode};
     pub use crate::sink::{BlockRow, Coefficient, Sink, unpack};
     pub use crate::sniff::other_format;
+    pub use crate::threads::spawn_beside;
     pub use crate::zigzag::ZIGZAG_INDEX;
 }

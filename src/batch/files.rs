@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::{panic, thread};
 
+use jpegauge_parser::internals::spawn_beside;
 use jpegauge_parser::{Limit, Limits};
 
 use crate::{Error, Options, Record, analyze_with};
@@ -37,7 +38,7 @@ fn read_halves(path: &Path, length: u64) -> io::Result<Vec<u8>> {
         file.read_exact(half)
     };
     thread::scope(|scope| {
-        let helper = thread::Builder::new().spawn_scoped(scope, || read(length / 2, second))?;
+        let helper = spawn_beside(scope, || read(length / 2, second))?;
         read(0, first).and(helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause)))
     })?;
     Ok(bytes)

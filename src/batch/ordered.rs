@@ -3,6 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use jpegauge_parser::internals::spawn_beside;
+
 /// How far each thread may run ahead of a slow item. It bounds the results held in memory.
 const LEAD_PER_THREAD: usize = 64;
 
@@ -53,8 +55,7 @@ pub fn for_each_in_order<T, R: Send, E: Send>(
     };
     std::thread::scope(|scope| {
         // Where the system refuses a thread, the others take its share.
-        let _ = (1..threads)
-            .try_for_each(|_| std::thread::Builder::new().spawn_scoped(scope, worker).map(drop));
+        let _ = (1..threads).try_for_each(|_| spawn_beside(scope, worker).map(drop));
         worker();
     });
     queue.into_inner().unwrap_or_else(PoisonError::into_inner).outcome

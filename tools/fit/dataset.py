@@ -2,6 +2,7 @@
 
 import json
 import struct
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
@@ -20,30 +21,37 @@ VARIANTS_EACH_ROUND = {"cid22": 1, "clic": 3, "screen": 10}
 ENCODINGS_OF_A_VARIANT = 7
 
 
-def build(shared: Path, cache_folder: Path, rounds: int, seed: int) -> list[Path]:
-    """Returns a pack of files for each round; beside each stands an `.npz` of the truth."""
+Encoding = tuple[int, int, bytes]
+"""The index of the kind, the quality and the file."""
+
+
+def build(shared: Path, cache_folder: Path, rounds: int, seed: int) -> dict[Path, str]:
+    """Returns packs of files, each with its role; beside each stands an `.npz` of the truth.
+
+    `mixed` files are variants at any setting. `paired` ones come in twos, five qualities apart.
+    `whole` ones are the pictures as they are, at the usual qualities.
+    """
     cache_folder.mkdir(parents=True, exist_ok=True)
+    roles = ["mixed"] * rounds + ["whole"] + ["paired"] * (rounds // 3)
     with ProcessPoolExecutor() as pool:
-        return list(pool.map(partial(_round, shared, cache_folder, seed), range(rounds)))
+        packs = pool.map(partial(_round, shared, cache_folder, seed), range(len(roles)), roles)
+        return dict(zip(packs, roles, strict=True))
 
 
-def _round(shared: Path, cache_folder: Path, seed: int, number: int) -> Path:
-    pack = cache_folder / f"{seed}-{number}.pack"
+def _round(shared: Path, cache_folder: Path, seed: int, number: int, role: str) -> Path:
+    pack = cache_folder / f"{seed}-{number}-{role}.pack"
     if pack.with_suffix(".npz").exists():
         return pack
     rng = np.random.default_rng([seed, number])
+    encode = {"mixed": partial(_mixed, shared), "paired": _paired, "whole": _usual}[role]
     rows = []
     with pack.open("wb") as files:
         for index, path in enumerate(encoders.pictures_in(shared / "originals/train")):
             source, is_screen = encoders.load(path), path.parent.name == "screen"
-            for _ in range(VARIANTS_EACH_ROUND[path.parent.name]):
-                pixels = (screen_variant if is_screen else photo_variant)(source, rng)
-                if rng.random() < 0.07:
-                    pixels = single_plane(pixels, rng)
+            for _ in range(1 if role == "whole" else VARIANTS_EACH_ROUND[path.parent.name]):
+                pixels = source if role == "whole" else _variant(source, is_screen, rng)
                 original = Original(pixels)
-                for kind in rng.choice(len(KINDS), ENCODINGS_OF_A_VARIANT, p=KIND_SHARES):
-                    quality = int(rng.integers(1 if rng.random() < 0.75 else 70, 101))
-                    file = _encode(pixels, KINDS[kind], quality, shared, rng)
+                for kind, quality, file in encode(pixels, rng):
                     files.write(struct.pack("<I", len(file)) + file)
                     loss = original.loss(file)
                     rows.append((index, is_screen, kind, quality, loss.rgb, loss.frequencies))
@@ -51,6 +59,31 @@ def _round(shared: Path, cache_folder: Path, seed: int, number: int) -> Path:
     columns = dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True))
     np.savez(pack.with_suffix(".npz"), allow_pickle=False, **columns)
     return pack
+
+
+def _variant(source: Pixels, is_screen: bool, rng: Generator) -> Pixels:
+    pixels = (screen_variant if is_screen else photo_variant)(source, rng)
+    return single_plane(pixels, rng) if rng.random() < 0.07 else pixels
+
+
+def _mixed(shared: Path, pixels: Pixels, rng: Generator) -> Iterator[Encoding]:
+    for kind in rng.choice(len(KINDS), ENCODINGS_OF_A_VARIANT, p=KIND_SHARES):
+        quality = int(rng.integers(1 if rng.random() < 0.75 else 70, 101))
+        yield kind, quality, _encode(pixels, KINDS[kind], quality, shared, rng)
+
+
+def _paired(pixels: Pixels, rng: Generator) -> Iterator[Encoding]:
+    """Mostly at low qualities, where five more change the least or the least is known."""
+    for kind, encode in enumerate(encoders.BY_QUALITY.values()):
+        lower = int(3 + 70 * rng.random() ** 1.5)
+        for quality in (lower, lower + 5):
+            yield kind, quality, encode(pixels, quality)
+
+
+def _usual(pixels: Pixels, _: Generator) -> Iterator[Encoding]:
+    for kind, encode in enumerate(encoders.BY_QUALITY.values()):
+        for quality in encoders.USUAL_QUALITIES:
+            yield kind, quality, encode(pixels, quality)
 
 
 def _encode(pixels: Pixels, kind: str, quality: int, shared: Path, rng: Generator) -> bytes:

@@ -18,14 +18,20 @@ ZIGZAG_HVS_WEIGHTS = HVS_WEIGHTS[ZIGZAG].astype(np.float32)
 INPUTS = ["per_frequency", "overall", "chroma"]
 
 
-def load(packs: list[Path]) -> Examples:
+def load(packs: dict[Path, str]) -> Examples:
     program = build("--example", "features")
     parts = [{**np.load(pack.with_suffix(".npz")), **_inputs(program, pack)} for pack in packs]
+    for part, role in zip(parts, packs.values(), strict=True):
+        rows = np.arange(len(part["rgb"]))
+        part["is_whole"] = np.full(len(rows), role == "whole")
+        part["starts_pair"] = (rows % 2 == 0) & (role == "paired")
     examples = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     examples["frequencies"] = examples["frequencies"][:, ZIGZAG]
     examples["has_chroma"] = np.asarray(examples["chroma"].any(axis=1))
     # A blank crop has no PSNR to learn.
-    return select(examples, examples["frequencies"].mean(axis=1) > 0.005)
+    has_error = examples["frequencies"].mean(axis=1) > 0.005
+    examples["starts_pair"] &= np.roll(has_error, -1)
+    return select(examples, has_error)
 
 
 def select(examples: Examples, rows: NDArray[Any]) -> Examples:

@@ -15,6 +15,9 @@ from tools.fit.examples import INPUTS, ZIGZAG_HVS_WEIGHTS, Examples
 from tools.fit.network import Prediction, Weights
 
 BATCH = 64
+PAIRS = 8
+"""So many of a batch are pairs, which teach the estimate to rise evenly with the quality."""
+EVENNESS = 0.6
 LEARNING_RATE = 3e-3
 WEIGHT_DECAY = 0.03
 INPUT_NOISE = 0.12
@@ -57,7 +60,8 @@ def fit(examples: Examples, members: int, epochs: int, seed: int) -> Model:
     truth = [jnp.asarray(examples[name]) for name in ("frequencies", "rgb", "has_chroma")]
     truth.append(jnp.array([QUANTIZERS[kind] for kind in KINDS])[examples["kind"]])
     keys = jax.random.split(jax.random.key(seed), members)
-    return Model(standards, [_fit_member(inputs, truth, epochs, key) for key in keys])
+    pairs = jnp.flatnonzero(examples["starts_pair"])
+    return Model(standards, [_fit_member(inputs, truth, pairs, epochs, key) for key in keys])
 
 
 def miss(estimate: ArrayLike, truth: ArrayLike) -> Array:
@@ -69,22 +73,27 @@ def _loss(weights: Weights, inputs: list[Array], truth: list[Array], key: Array)
     frequencies, rgb, has_chroma, quantizer = truth
     # Blurring the features of the whole picture keeps the network from recognizing it by them.
     per_frequency, overall, *rest = inputs
-    overall += INPUT_NOISE * jax.random.normal(key, overall.shape)
+    noise = jax.random.normal(key, overall.shape)
+    overall += INPUT_NOISE * noise.at[PAIRS : 2 * PAIRS].set(noise[:PAIRS])
     prediction = network.predict(weights, per_frequency, overall, *rest)
 
     def size(miss: Array) -> Array:
         return jnp.sqrt(miss**2 + 0.05**2)
 
-    luma = size(miss(prediction.errors.mean(1), frequencies.mean(1)))
+    misses = miss(prediction.errors.mean(1), frequencies.mean(1))
+    luma, unevenness = size(misses), size(misses[:PAIRS] - misses[PAIRS : 2 * PAIRS]).mean()
     hvs = size(miss(prediction.errors @ ZIGZAG_HVS_WEIGHTS, frequencies @ ZIGZAG_HVS_WEIGHTS))
     each = size(miss(prediction.errors + 0.02, frequencies + 0.02)).mean(1)
     color = size(miss(prediction.rgb, rgb + 1e-3)) * has_chroma
     spread = jax.lax.stop_gradient(luma) / prediction.spread + jnp.log(prediction.spread)
     named = optax.softmax_cross_entropy_with_integer_labels(prediction.quantizer, quantizer)
-    return jnp.mean(luma + 0.3 * hvs + 0.4 * each + 0.3 * color + 0.05 * spread + 0.2 * named)
+    each_file = luma + 0.3 * hvs + 0.4 * each + 0.3 * color + 0.05 * spread + 0.2 * named
+    return jnp.mean(each_file) + EVENNESS * unevenness
 
 
-def _fit_member(inputs: list[Array], truth: list[Array], epochs: int, key: Array) -> Weights:
+def _fit_member(
+    inputs: list[Array], truth: list[Array], pairs: Array, epochs: int, key: Array
+) -> Weights:
     files = len(inputs[0])
     steps = files // BATCH
     schedule = optax.warmup_cosine_decay_schedule(0, LEARNING_RATE, steps // 2, epochs * steps)
@@ -105,7 +114,9 @@ def _fit_member(inputs: list[Array], truth: list[Array], epochs: int, key: Array
             updates, moments = optimizer.update(gradient, moments, weights)
             return (optax.apply_updates(weights, updates), moments), None
 
-        order = jax.random.permutation(key, files)[: steps * BATCH].reshape(steps, BATCH)
+        singles = jax.random.permutation(key, files)[: steps * (BATCH - 2 * PAIRS)]
+        lower = jax.random.choice(jax.random.fold_in(key, 1), pairs, (steps, PAIRS))
+        order = jnp.hstack([lower, lower + 1, singles.reshape(steps, -1)])
         return jax.lax.scan(step, state, (order, jax.random.split(key, steps)))[0]
 
     state = (weights, optimizer.init(weights))
