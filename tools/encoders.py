@@ -49,6 +49,13 @@ def libjpeg(pixels: Pixels, setting: int | Tables, subsampling: str = "4:2:0") -
     return file.getvalue()
 
 
+def cjpeg(pixels: Pixels, quality: int) -> bytes:
+    """libjpeg-turbo's own program, which does not cap steps at 255."""
+    Image.fromarray(pixels).save(file := io.BytesIO(), "PPM")
+    command = ["cjpeg", "-quality", str(quality)]
+    return subprocess.run(command, input=file.getvalue(), capture_output=True, check=True).stdout
+
+
 def mozjpeg(pixels: Pixels, setting: int | Tables, subsampling: str = "4:2:0") -> bytes:
     """mozjpeg 4 with trellis quantization, at a quality or with given tables."""
     with jpeglib.version("mozjpeg403"), tempfile.NamedTemporaryFile(suffix=".jpg") as file:
@@ -100,13 +107,13 @@ def decibels(mean_square_error: float) -> float:
     return float(10 * np.log10(255**2 / max(mean_square_error, 1e-6)))
 
 
-def annex_k_luma() -> NDArray[np.float64]:
-    """libjpeg's quality 50 is the table itself."""
-    file = Image.open(io.BytesIO(libjpeg(np.zeros((8, 8), np.uint8), 50)))
-    return np.array(getattr(file, "quantization")[0], np.float64)  # noqa: B009
+def annex_k() -> Tables:
+    """libjpeg's quality 50 gives the tables themselves."""
+    file = Image.open(io.BytesIO(libjpeg(np.zeros((8, 8, 3), np.uint8), 50)))
+    return list(getattr(file, "quantization").values())  # noqa: B009
 
 
-HVS_WEIGHTS = (25.735 / annex_k_luma()) ** 2
+HVS_WEIGHTS = (25.735 / np.array(annex_k()[0])) ** 2
 
 
 @dataclass(frozen=True)

@@ -4,14 +4,12 @@ The picture is tiled to 12 and 120 megapixels. It needs GNU time, cjpeg and jpeg
 """
 
 import argparse
-import io
 import os
 import subprocess
 import tempfile
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from tools import encoders, product
 from tools.tables import print_table
@@ -31,10 +29,9 @@ def cost(*arguments: str | Path) -> list[float]:
 
 
 def tiled(picture: Path, width: int, height: int) -> bytes:
-    pixels, file = encoders.load(picture), io.BytesIO()
+    pixels = encoders.load(picture)
     repeats = (height // pixels.shape[0] + 1, width // pixels.shape[1] + 1, 1)
-    Image.fromarray(np.tile(pixels, repeats)[:height, :width]).save(file, "PPM")
-    return subprocess.check_output(["cjpeg", "-quality", "90"], input=file.getvalue())
+    return encoders.cjpeg(np.tile(pixels, repeats)[:height, :width], 90)
 
 
 def main() -> None:

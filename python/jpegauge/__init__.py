@@ -107,6 +107,8 @@ def compare(
 ) -> Comparison:
     """What `file` really lost against its `original`. Either may be a JPEG or a bitmap."""
     t = thresholds
+    if not (0 <= t.quadrant_density <= 1 and 0 <= t.block_density <= 1):
+        raise ValueError("a density must be from 0 to 1")
     chosen = (t.difference, t.quadrant_density, t.block_density, t.window_marks)
     return _native.compare(_plain(original), _plain(file), chosen, _values(limits))
 

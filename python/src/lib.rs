@@ -6,7 +6,9 @@ use std::io::Cursor;
 use std::path::PathBuf;
 use std::sync::Mutex;
 
-use jpegauge::internals::{Search, analyze_read, pictures_in, try_analyze};
+use jpegauge::internals::{
+    Picture, Search, analyze_read, compare_pictures, pictures_in, try_analyze,
+};
 use jpegauge::{Error, Limits, Options, Record, Status, Thresholds, analyze_with};
 use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
@@ -135,10 +137,12 @@ fn compare(
     (chosen.difference, chosen.quadrant_density, chosen.block_density, chosen.window_marks) =
         thresholds;
     let comparison = py.detach(|| {
-        let original =
-            original.read(&options.limits).map_err(|failure| original.exception(failure))?;
+        let load = |source: &Source| {
+            source.with_bytes(&options.limits, |bytes| Picture::decode(bytes, &options.limits))
+        };
+        let pictures = (load(&original)?, load(&file)?);
         file.with_bytes(&options.limits, |bytes| {
-            jpegauge::compare(&original, bytes, &chosen, &options)
+            compare_pictures(&pictures.0, &pictures.1, analyze_with(bytes, &options), &chosen)
         })
     })?;
     Ok(pythonize(py, &comparison)?)

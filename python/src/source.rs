@@ -39,8 +39,12 @@ impl From<Failure> for Error {
 /// The file and its length.
 pub fn open(path: &Path) -> io::Result<(File, u64)> {
     let file = File::open(path)?;
-    let length = file.metadata()?.len();
-    Ok((file, length))
+    let metadata = file.metadata()?;
+    if metadata.is_dir() {
+        // Reading it gives the system's own error.
+        std::fs::read(path)?;
+    }
+    Ok((file, metadata.len()))
 }
 
 impl Source {
@@ -70,7 +74,7 @@ impl Source {
         result.map_err(|failure| self.exception(failure))
     }
 
-    pub fn exception(&self, failure: Failure) -> PyErr {
+    fn exception(&self, failure: Failure) -> PyErr {
         match (failure, self.name()) {
             (Failure::Open(error), name) => {
                 PyOSError::new_err((error.raw_os_error(), error.kind().to_string(), name))

@@ -45,6 +45,8 @@ def test_errors_are_exceptions_that_name_the_file(mixed):
             function(mixed / "page.jpg")
         with pytest.raises(ValueError, match="100 pixels"):
             function(mixed / "leaves-q75.jpg", limits=jpegauge.Limits(max_pixels=100))
+        with pytest.raises(IsADirectoryError):
+            function(mixed)
         with pytest.raises(TypeError):
             function(7)
     with pytest.raises(TypeError):
@@ -122,3 +124,11 @@ def test_nothing_leaks_over_100000_calls(corpus):
         if call % 10 == 0:
             next(jpegauge.analyze_shard(file))
     assert resident() - before < 1 << 20
+
+
+def test_a_tiff_with_a_palette_has_its_colours(corpus, tmp_path):
+    picture = Image.open(corpus / "leaves.png").quantize(256)
+    picture.save(tmp_path / "palette.tif")
+    picture.convert("RGB").save(tmp_path / "plain.png")
+    found = jpegauge.compare(tmp_path / "plain.png", tmp_path / "palette.tif")
+    assert (found["psnr_rgb"], found["similarity_min"]) == (None, 100)

@@ -77,6 +77,8 @@ fn next_member(stream: &mut impl Read, shard: &Path, search: Search) -> io::Resu
             return Err(io::Error::other("it ends early"));
         }
     }
+    // A gzip checksum is checked only at the very end.
+    io::copy(stream, &mut io::sink())?;
     Ok(None)
 }
 

@@ -61,7 +61,7 @@ pub struct Comparison {
     pub estimated_psnr_overall: Option<f64>,
     /// [`Record::npsnr`] of the file.
     pub npsnr: Option<f64>,
-    /// [`Record::warnings`] of the file.
+    /// [`Record::warnings`] of the file, and `original_damaged` if part of that is missing.
     pub warnings: Vec<&'static str>,
     /// Each block, in raster order. They are not serialized.
     #[serde(skip)]
@@ -112,7 +112,11 @@ pub fn compare_pictures(
         estimated_psnr_hvs: record.psnr_hvs,
         estimated_psnr_overall: record.psnr_overall,
         npsnr: record.npsnr,
-        warnings: record.warnings,
+        warnings: record
+            .warnings
+            .into_iter()
+            .chain(original.is_damaged.then_some("original_damaged"))
+            .collect(),
         blocks,
     })
 }

@@ -52,9 +52,14 @@ impl Family {
     }
 
     /// How far tables may be from a setting's and still count as a near match. Many cameras scale
-    /// Annex K by rules of their own, so tables of that shape have to be all but equal.
+    /// Annex K by rules of their own, as Apple does, so tables of that shape have to be
+    /// all but equal.
     fn reach(self) -> f32 {
-        if matches!(self, Self::Ijg | Self::Apple) { 0.003 } else { 0.03 }
+        match self {
+            Self::Apple => 0.0,
+            Self::Ijg => 0.003,
+            _ => 0.03,
+        }
     }
 }
 

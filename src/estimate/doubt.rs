@@ -16,6 +16,7 @@ pub fn of(subject: &Subject) -> impl Iterator<Item = Doubt> {
     let Subject { frame, statistics, .. } = subject;
     let (first, share) = (&statistics.components[0], statistics.decoded_share);
     let format = match (frame.precision, frame.color) {
+        _ if first.steps.contains(&0) => Some(None),
         (8, Color::Grey | Color::YCbCr) => None,
         (8, Color::Rgb) => Some(Some(super::RGB_LUMA_GAIN)),
         _ => Some(None),

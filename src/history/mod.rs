@@ -103,7 +103,7 @@ pub(crate) fn search(component: &ComponentStatistics, jitter: &[f32; 64]) -> Opt
 /// spares nearly all files the search.
 #[inline(always)]
 fn rising_histograms(component: &ComponentStatistics) -> usize {
-    const SMALL_MAGNITUDES: usize = 32;
+    const LARGE_BINS: f32 = 32.0;
     let (mut lowest, mut rises) = ([f32::MAX; 32], [false; 32]);
     let mut look_at = |counts: &[u32; 64], bins: f32| {
         for place in 0..32 {
@@ -114,13 +114,13 @@ fn rising_histograms(component: &ComponentStatistics) -> usize {
         }
     };
     let mut large = component.zigzag_counts(0).map(|zeros| component.blocks as u32 - zeros);
-    for magnitude in 1..SMALL_MAGNITUDES {
+    for magnitude in 1..=component.reach() {
         let counts = component.zigzag_counts(magnitude);
         look_at(&counts, 1.0);
         large.iter_mut().zip(counts).for_each(|(large, count)| *large -= count);
     }
     // A very coarse save before a very fine one has its first tooth among the large values.
-    look_at(&large, SMALL_MAGNITUDES as f32);
+    look_at(&large, LARGE_BINS);
     rises[PLACES].iter().filter(|&&rises| rises).count()
 }
 

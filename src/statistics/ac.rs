@@ -189,6 +189,10 @@ impl AcHistograms {
         counts
     }
 
+    pub fn reach(&self) -> usize {
+        self.dense.len() / 2
+    }
+
     pub fn sum_of_squares(&self, index: usize) -> u64 {
         self.sums_of_squares[usize::from(ZIGZAG_INDEX[index])]
     }

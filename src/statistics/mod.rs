@@ -130,6 +130,11 @@ impl ComponentStatistics {
         self.ac.zigzag_counts(magnitude)
     }
 
+    /// The largest magnitude for which [`Self::zigzag_counts`] has any.
+    pub fn reach(&self) -> usize {
+        self.ac.reach()
+    }
+
     /// The mean square of one AC frequency, or for index 0 of the DC differences.
     #[inline(always)]
     pub fn mean_square(&self, index: usize) -> f64 {

@@ -50,3 +50,13 @@ fn an_unreadable_file_or_an_impossible_policy_is_an_error() {
     assert_eq!(jpegauge("audit Cargo.toml --min-quality 50 --list fail").exits(2).0, "");
     jpegauge("audit corpus --min-quality 80 --max-quality 70").exits(2);
 }
+
+#[test]
+fn a_file_without_an_estimate_is_judged_by_its_npsnr() {
+    let icon = testkit::libjpeg::encode(
+        &testkit::dead_leaves(16, 16, 1),
+        testkit::libjpeg::Settings::libjpeg(90),
+    );
+    jpegauge("audit - --min-psnr 30").write_stdin(icon.clone()).exits(0);
+    assert!(jpegauge("audit - --min-psnr 60").write_stdin(icon).exits(1).0.contains("nPSNR"));
+}

@@ -48,6 +48,8 @@ fn what_is_ambiguous_is_named() {
         (LIST.replace("4.25", "\"4,250\""), "line 2 has 1.5 and line 5 has 4,250"),
         (LIST.replace("4.25", "4,25"), "line 5: it has more cells"),
         (LIST.replace("4.25", "good"), "line 5: good is not a number"),
+        (LIST.replace("4.25", "good").replace('\n', "\r\n\r\n"), "line 9: good is not"),
+        ("file;score\na.jpg;950\nb.jpg;1.020".to_owned(), "line 3 has 1.020, whose mark may be"),
         (LIST.replace("score_std", "Score"), "two columns are named score"),
         (LIST.replace("file", "picture"), "no header row"),
     ] {

@@ -87,3 +87,23 @@ fn a_shard_that_is_cut_anywhere_says_so() {
         assert!(column(&records, "error")[1].contains("the shard is damaged"));
     }
 }
+
+#[test]
+fn a_wrong_checksum_is_damage() {
+    let mut zipper = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+    zipper.write_all(&shard(&[("1.jpg", &corpus("leaves-q75.jpg"))])).unwrap();
+    let mut zipped = zipper.finish().unwrap();
+    zipped[9000] ^= 1;
+    let records = jpegauge("- --format json").write_stdin(zipped).json(2);
+    assert!(column(&records, "error")[1].contains("the shard is damaged"));
+}
+
+#[test]
+fn no_output_replaces_a_picture_or_a_shard() {
+    let folder = folder_of(["a.jpg", "b.jpg"]);
+    std::fs::write(folder.path().join("c.tar"), shard(&[("1.txt", b"text")])).unwrap();
+    for arguments in ["report -o a.jpg b.jpg", "report . -o c.tar", "coefficients -o a.jpg b.jpg"] {
+        let messages = jpegauge(arguments).current_dir(&folder).exits(2).1;
+        assert!(messages.contains("it is a JPEG or a shard"), "{messages}");
+    }
+}

@@ -41,7 +41,7 @@ fn our_own_pixels_are_libjpegs() {
                 &dead_leaves(width, height, 8),
                 Settings { sampling, ..Settings::libjpeg(quality) },
             );
-            let Picture { color, luma } = Picture::decode(&file, &Limits::default()).unwrap();
+            let Picture { color, luma, .. } = Picture::decode(&file, &Limits::default()).unwrap();
             let rgb =
                 (0..width * height).flat_map(|index| color.rgb_at(index % width, index / width));
             assert!(luma.samples == decode_luma(&file), "luma of {sampling:?} at {width}");
@@ -104,6 +104,29 @@ fn twelve_bit_dnl_and_lossless_files_show_the_same_picture() {
             "{name}"
         );
     }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn a_lossless_file_has_the_right_pixels_or_none() {
+    let decode = |name| {
+        let file = shared::read(&format!("jpegs/jpegsuite/lossless_huffman/32x32x8_{name}.jpg"));
+        jpegauge::internals::Picture::decode(&file, &Limits::default())
+            .map(|picture| picture.color.samples)
+    };
+    assert!(
+        psnr(&decode("rgb_interleaved").unwrap(), &decode("ycbcr_interleaved").unwrap()) > 40.0
+    );
+    assert!(decode("restarts").is_err());
+}
+
+#[test]
+fn blocks_that_were_lost_are_not_measured_as_grey() {
+    let whole = corpus("leaves-q75.jpg");
+    let (record, options) = (with_pixels(&whole[..9000]), jpegauge::Options::default());
+    assert!(record.npbm.is_none() && record.warnings.contains(&"pixels_unavailable"));
+    let compared = jpegauge::compare(&whole[..9000], &whole, &Default::default(), &options);
+    assert_eq!(compared.unwrap().warnings, ["original_damaged"]);
 }
 
 #[test]

@@ -29,10 +29,13 @@ def build(shared: Path, cache_folder: Path, rounds: int, seed: int) -> dict[Path
     """Returns packs of files, each with its role; beside each stands an `.npz` of the truth.
 
     `mixed` files are variants at any setting. `paired` ones come in twos, five qualities apart.
-    `whole` ones are the pictures as they are, at the usual qualities.
+    `whole` ones are the pictures as they are, at the usual qualities. `coarse` ones have steps
+    above 255, as cjpeg writes them.
     """
     cache_folder.mkdir(parents=True, exist_ok=True)
-    roles = ["mixed"] * rounds + ["whole"] + ["paired"] * (rounds // 3)
+    roles = (
+        ["mixed"] * rounds + ["whole"] + ["paired"] * (rounds // 3) + ["coarse"] * (rounds // 18)
+    )
     with ProcessPoolExecutor() as pool:
         packs = pool.map(partial(_round, shared, cache_folder, seed), range(len(roles)), roles)
         return dict(zip(packs, roles, strict=True))
@@ -43,7 +46,12 @@ def _round(shared: Path, cache_folder: Path, seed: int, number: int, role: str) 
     if pack.with_suffix(".npz").exists():
         return pack
     rng = np.random.default_rng([seed, number])
-    encode = {"mixed": partial(_mixed, shared), "paired": _paired, "whole": _usual}[role]
+    encode = {
+        "mixed": partial(_mixed, shared),
+        "paired": _paired,
+        "whole": _usual,
+        "coarse": _coarse,
+    }[role]
     rows = []
     with pack.open("wb") as files:
         for index, path in enumerate(encoders.pictures_in(shared / "originals/train")):
@@ -78,6 +86,11 @@ def _paired(pixels: Pixels, rng: Generator) -> Iterator[Encoding]:
         lower = int(3 + 70 * rng.random() ** 1.5)
         for quality in (lower, lower + 5):
             yield kind, quality, encode(pixels, quality)
+
+
+def _coarse(pixels: Pixels, rng: Generator) -> Iterator[Encoding]:
+    for quality in map(int, 1 + 23 * rng.random(ENCODINGS_OF_A_VARIANT) ** 1.5):
+        yield 0, quality, encoders.cjpeg(pixels, quality)
 
 
 def _usual(pixels: Pixels, _: Generator) -> Iterator[Encoding]:

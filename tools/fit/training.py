@@ -17,7 +17,7 @@ from tools.fit.network import Prediction, Weights
 BATCH = 64
 PAIRS = 8
 """So many of a batch are pairs, which teach the estimate to rise evenly with the quality."""
-EVENNESS = 0.6
+EVENNESS = 4.0
 LEARNING_RATE = 3e-3
 WEIGHT_DECAY = 0.03
 INPUT_NOISE = 0.12
@@ -81,7 +81,11 @@ def _loss(weights: Weights, inputs: list[Array], truth: list[Array], key: Array)
         return jnp.sqrt(miss**2 + 0.05**2)
 
     misses = miss(prediction.errors.mean(1), frequencies.mean(1))
-    luma, unevenness = size(misses), size(misses[:PAIRS] - misses[PAIRS : 2 * PAIRS]).mean()
+    luma, lower, higher = size(misses), slice(PAIRS), slice(PAIRS, 2 * PAIRS)
+    true_rise = miss(frequencies[higher].mean(1), frequencies[lower].mean(1))
+    excess = misses[higher] - misses[lower]
+    shortfall = jax.nn.relu(-excess - 0.4 * jnp.abs(true_rise))
+    unevenness = jnp.mean(0.1 * size(excess) + shortfall)
     hvs = size(miss(prediction.errors @ ZIGZAG_HVS_WEIGHTS, frequencies @ ZIGZAG_HVS_WEIGHTS))
     each = size(miss(prediction.errors + 0.02, frequencies + 0.02)).mean(1)
     color = size(miss(prediction.rgb, rgb + 1e-3)) * has_chroma

@@ -62,7 +62,7 @@ pub(super) fn decode(
     }
     let begins_dc = |scan: &Scan| scan.spectral_start == 0 && scan.is_first_pass();
     let has_dc = scans.iter().any(|scan| begins_dc(scan));
-    let plausible_rows = plausible_rows(structure);
+    let plausible_rows = plausible_rows(structure, scans);
 
     for mcu_row in 0..mcu_rows {
         let dc_goes_on = |reader: &ScanReader| begins_dc(reader.scan) && reader.expected.is_some();
@@ -87,13 +87,20 @@ pub(super) fn decode(
     readers.iter().map(|reader| reader.decoded as f64 / reader.layout.mcu_count() as f64).collect()
 }
 
-/// End-of-band runs and arithmetic coding let a few bytes stand for millions of blank blocks. A
-/// file is believed for a million blocks, and for 64 more with each of its bytes.
-fn plausible_rows(structure: &Structure) -> usize {
+/// End-of-band runs and arithmetic coding let a few bytes stand for millions of blank blocks. Any
+/// file is believed for a blank page at 600 dpi. One that claims more is believed for a million
+/// blocks, and for 64 more with each of its bytes. Passing a block eight times counts as having it.
+fn plausible_rows(structure: &Structure, scans: &[&Scan]) -> usize {
+    const BLANK_PAGE: usize = 3 << 20;
     let frame = &structure.frame;
-    let blocks: usize = frame.components.iter().map(Component::block_count).sum();
-    let granted = structure.bytes.len().saturating_mul(64).saturating_add(1 << 20);
-    granted / (blocks / frame.mcu_grid().1).max(1)
+    let passed = scans.iter().flat_map(|scan| &scan.components);
+    let passes: usize = passed.map(|&index| frame.components[index].block_count()).sum();
+    let blocks = frame.components.iter().map(Component::block_count).sum::<usize>().max(passes / 8);
+    let granted = match blocks {
+        ..=BLANK_PAGE => BLANK_PAGE,
+        _ => structure.bytes.len().saturating_mul(64).saturating_add(1 << 20),
+    };
+    granted.saturating_mul(frame.mcu_grid().1) / blocks
 }
 
 /// One scan's place in the file and in the picture.

@@ -37,6 +37,11 @@ impl<'a> Progression<'a> {
             let mut follows = scan.spectral_start == 0 || component[0].lowest_bit.is_some();
             for progress in &mut component[scan.band()] {
                 follows &= progress.lowest_bit == expected;
+                // The pass that this one builds on was lost: it counts, with nothing decoded.
+                if expected.is_some_and(|bit| progress.lowest_bit.is_none_or(|sent| sent > bit)) {
+                    progress.passes += 1;
+                    Warning::UnfinishedProgression.note(warnings);
+                }
                 progress.lowest_bit = Some(scan.approximation_low);
                 progress.passes += 1;
                 progress.decoded += decoded_share;

@@ -114,11 +114,26 @@ fn scan_length(bytes: &[u8], restart_markers: &mut Vec<u8>) -> usize {
     while let Some(at) = find_marker(bytes, position) {
         match bytes[at + 1] {
             marker @ RST0..=RST7 => restart_markers.push(marker - RST0),
+            _ if is_stray(&bytes[at..], restart_markers.len()) => {}
             _ => return at,
         }
         position = at + 2;
     }
     bytes.len()
+}
+
+/// Whether the marker that starts `bytes` is damage within a scan: no segment would end where its
+/// length says, and the restart markers go on after it, with at most one lost.
+fn is_stray(bytes: &[u8], restarts_before: usize) -> bool {
+    let [_, marker, high, low, ..] = *bytes else { return false };
+    let after_segment = bytes.get(2 + usize::from(u16::from_be_bytes([high, low])));
+    let goes_on = |at: usize| {
+        let number = usize::from(bytes[at + 1].wrapping_sub(RST0));
+        [restarts_before % 8, (restarts_before + 1) % 8].contains(&number)
+    };
+    !matches!(marker, SOI | EOI | SOS)
+        && after_segment != Some(&0xff)
+        && find_marker(bytes, 2).is_some_and(goes_on)
 }
 
 /// Where each restart marker stands in the data of a scan.
@@ -130,6 +145,7 @@ pub(crate) fn restart_offsets(data: &[u8]) -> impl Iterator<Item = usize> {
         )
     };
     std::iter::successors(from(0), move |&offset| from(offset + 2))
+        .filter(|&offset| (RST0..=RST7).contains(&data[offset + 1]))
 }
 
 #[inline(always)]

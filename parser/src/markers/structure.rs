@@ -65,7 +65,7 @@ impl<'a> Reader<'a, '_> {
             if segment.after_junk {
                 Warning::JunkBetweenSegments.note(&mut self.warnings);
             }
-            if let Some(scan) = self.scans.last_mut() {
+            if let Some(scan) = self.scans.last_mut().filter(|_| segment.marker != SOI) {
                 scan.terminated = true;
             }
             match segment.marker {
@@ -89,6 +89,9 @@ impl<'a> Reader<'a, '_> {
             }
         }
         Warning::MissingEoi.note(&mut self.warnings);
+        if let Some(scan) = self.scans.last_mut().filter(|scan| !scan.terminated) {
+            scan.data = without_zero_fill(scan.data);
+        }
         Ok(end)
     }
 
@@ -180,6 +183,15 @@ impl<'a> Reader<'a, '_> {
             bytes,
         })
     }
+}
+
+/// A download that broke off, or a recovered card, leaves zeros where the rest of the file should
+/// be. They would decode as picture. The first few may be real.
+fn without_zero_fill(data: &[u8]) -> &[u8] {
+    const LEAST_FILL: usize = 64;
+    const KEPT: usize = 4;
+    let zeros = data.iter().rev().take_while(|&&byte| byte == 0).count();
+    if zeros < LEAST_FILL { data } else { &data[..data.len() - zeros + KEPT] }
 }
 
 fn check_pixels(frame: &Frame, limits: &Limits) -> Result<(), Error> {

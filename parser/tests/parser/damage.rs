@@ -86,3 +86,39 @@ fn an_unfinished_progression_is_flagged() {
         last_share = damaged.decoded_share;
     }
 }
+
+#[test]
+fn a_lost_pass_is_damage_though_later_ones_came() {
+    let clean = leaves(Layout { progressive: true, ..Layout::default() });
+    let (scans, markers) = (clean.markers(0xda..0xdb), clean.markers(0xc0..0xff));
+    for start in scans {
+        let end = markers.iter().find(|&&marker| marker > start).unwrap();
+        let damaged = read(&clean.spliced(start..*end, &[])).unwrap();
+        assert!(
+            damaged.warnings.contains(&Warning::UnfinishedProgression)
+                && damaged.decoded_share < 1.0
+        );
+    }
+}
+
+#[test]
+fn zeros_in_place_of_the_end_are_no_picture() {
+    for clean in
+        [leaves(Layout::default()), leaves(Layout { arithmetic: true, ..Layout::default() })]
+    {
+        let damaged = read(&[&clean[..clean.len() / 2], &[0; 90_000]].concat()).unwrap();
+        assert!(damaged.warnings.contains(&Warning::Truncated));
+        assert!((damaged.decoded_share - 0.5).abs() < 0.08, "{}", damaged.decoded_share);
+    }
+}
+
+#[test]
+fn a_restart_marker_that_became_another_marker_costs_one_interval() {
+    let clean = with_restarts(false);
+    for at in [0, 5].map(|index| clean.markers(0xd0..0xd8)[index]) {
+        for marker in [0xc0, 0xc4, 0xe1] {
+            let damaged = read(&clean.spliced(at + 1..at + 2, &[marker])).unwrap();
+            assert_eq!(share_that_is_right(&damaged), 15.0 / 16.0);
+        }
+    }
+}

@@ -75,3 +75,14 @@ fn a_tiny_file_does_not_get_the_memory_of_the_frame_that_it_claims() {
         assert_eq!(error.kind(), ErrorKind::Truncated);
     }
 }
+
+#[test]
+fn a_thousand_empty_scans_do_not_get_the_time_of_their_frame() {
+    let file = corpus("small-arithmetic-progressive.jpg");
+    let (size, scan) = (file.markers(0xca..0xcb)[0] + 5, file.segments(0xda)[1].clone());
+    let file = file.spliced(scan.start..scan.start, &file[scan].repeat(980));
+    let file = file.spliced(size..size + 4, &[0x20, 0, 0x20, 0]);
+    assert!(
+        !read_coefficients(&file, &Limits::default()).is_ok_and(|read| read.decoded_share > 0.05)
+    );
+}

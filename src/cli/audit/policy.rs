@@ -2,8 +2,8 @@
 
 use clap::builder::PossibleValuesParser;
 use clap::value_parser;
-use jpegauge::Record;
 use jpegauge::internals::ENCODER_NAMES;
+use jpegauge::{Record, Status};
 
 const RATIOS: [&str; 6] = ["4:4:4", "4:4:0", "4:2:2", "4:2:0", "4:1:1", "4:1:0"];
 
@@ -97,13 +97,15 @@ impl Policy {
             .collect()
     }
 
-    /// A lossy file without an estimate cannot be shown to pass.
+    /// Where a sound file has no estimate, as an icon has not, its nPSNR stands in.
     fn psnr(&self, record: &Record) -> Option<String> {
         let least = self.min_psnr?;
-        match record.psnr_overall {
-            Some(psnr) => (psnr < least).then(|| format!("PSNR {psnr:.2} dB is below {least}")),
-            None => record.encoder.map(|_| format!("no PSNR estimate to hold against {least}")),
-        }
+        let (name, psnr) = match record.psnr_overall {
+            Some(psnr) => ("PSNR", psnr),
+            None if record.status == Status::Ok => ("nPSNR", record.npsnr?),
+            None => return Some(format!("no PSNR estimate to hold against {least}")),
+        };
+        (psnr < least).then(|| format!("{name} {psnr:.2} dB is below {least}"))
     }
 
     fn bits_per_pixel(&self, record: &Record) -> Option<String> {

@@ -76,17 +76,35 @@ fn table(text: &str, delimiter: u8) -> Option<(Vec<String>, Vec<Row>)> {
         .map_while(Result::ok);
     let header = names(&rows.find(is_header)?);
     let rows = rows.filter(|row| row.iter().any(|cell| !cell.is_empty()) && !is_header(row));
-    Some((header, rows.map(|row| (row.position().map_or(0, csv::Position::line), row)).collect()))
+    // The reader's own count leaves out the line ends that it has yet to skip.
+    let line = |at: &csv::Position| {
+        let skipped =
+            text.bytes().skip(at.byte() as usize).take_while(|byte| b"\r\n".contains(byte));
+        at.line() + skipped.filter(|&byte| byte == b'\n').count() as u64
+    };
+    Some((header, rows.map(|row| (row.position().map_or(0, line), row)).collect()))
 }
 
 /// One list has one decimal mark. With both, either could be grouping thousands.
-fn decimal_mark(rows: &[Row], columns: &[Option<usize>]) -> anyhow::Result<char> {
-    let first_with = |mark| {
-        let cells = rows.iter().flat_map(|(line, row)| {
-            columns.iter().filter_map(move |&column| Some((line, row.get(column?)?)))
-        });
-        cells.into_iter().find(|(_, cell)| cell.contains(mark))
+fn decimal_mark<'a>(rows: &'a [Row], columns: &[Option<usize>]) -> anyhow::Result<char> {
+    let in_columns = |(line, row): &'a Row| {
+        columns.iter().filter_map(move |&column| Some((*line, row.get(column?)?)))
     };
+    let cells = rows.iter().flat_map(in_columns);
+    let first_with = |mark| cells.clone().find(|(_, cell)| cell.contains(mark));
+    // Among numbers in the hundreds, 1,020 is as likely to be a thousand as to be about one.
+    let (marked, whole): (Vec<_>, Vec<_>) =
+        cells.clone().partition(|(_, cell)| cell.contains(['.', ',']));
+    let is_grouped = |cell: &str| {
+        cell.rsplit(['.', ',']).next().is_some_and(|end| end.len() == 3) && !cell.starts_with('0')
+    };
+    let has_hundreds =
+        whole.iter().any(|(_, cell)| cell.parse().is_ok_and(|number: u32| number >= 100));
+    if let Some((line, cell)) = marked.first().filter(|_| has_hundreds)
+        && marked.iter().all(|(_, cell)| is_grouped(cell) && cell.len() < 7)
+    {
+        bail!("line {line} has {cell}, whose mark may be for thousands; use none for thousands");
+    }
     match (first_with('.'), first_with(',')) {
         (Some((point_line, point)), Some((comma_line, comma))) => bail!(
             "the decimal mark is ambiguous: line {point_line} has {point} and line {comma_line} has {comma}; use one mark, and none for thousands"

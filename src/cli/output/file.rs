@@ -1,11 +1,11 @@
 //! Output files, which appear whole or not at all.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use jpegauge::internals::path_text;
+use jpegauge::internals::{is_shard, path_text};
 
 /// Writes a temporary file beside `path` and renames it. Refuses to replace one of `inputs`.
 pub fn write_atomically(
@@ -37,12 +37,21 @@ pub fn check_destination(path: &Path, inputs: &[&Path]) -> anyhow::Result<PathBu
             "it is also an input"
         } else if target.exists() && !target.is_file() {
             "it is not a regular file"
+        } else if holds_pictures(&target) {
+            // `-o *.jpg` is an easy slip, and what a folder search finds is an input too.
+            "it is a JPEG or a shard"
         } else if !folder_of(&target).is_dir() {
             "its folder does not exist"
         } else {
             return Ok(target);
         };
     bail!("{}: cannot be written: {cause}", path_text(path))
+}
+
+fn holds_pictures(path: &Path) -> bool {
+    let mut start = [0; 2];
+    File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && (start == [0xff, 0xd8] || is_shard(path))
 }
 
 fn folder_of(file: &Path) -> &Path {

@@ -53,7 +53,7 @@ impl Detail {
 }
 
 impl Preview {
-    fn new(Picture { color, luma }: &Picture) -> Option<Self> {
+    fn new(Picture { color, luma, .. }: &Picture) -> Option<Self> {
         let longer = luma.width.max(luma.height);
         let mut png = Vec::new();
         write_png(&mut png, &shrunk(color, longer.div_ceil(PREVIEW_SIDE))).ok()?;

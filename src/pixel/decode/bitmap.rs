@@ -5,7 +5,7 @@ use std::io::Cursor;
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 use jpegauge_parser::Limit;
 
-use super::{guarded, to_eight_bits, zeros};
+use super::{guarded, tiff_palette, to_eight_bits, zeros};
 use crate::pixel::Raster;
 use crate::{Error, ErrorKind, Limits};
 
@@ -29,6 +29,18 @@ fn format(bytes: &[u8]) -> Option<ImageFormat> {
 impl Bitmap {
     pub fn decode(bytes: &[u8], limits: &Limits) -> Result<Self, Error> {
         limits.check(Limit::Bytes, bytes.len() as u64)?;
+        let Some((grey, colors)) = tiff_palette::as_grey(bytes) else {
+            return Self::decode_directly(bytes, limits);
+        };
+        let Self { pixels, precision, was_flattened } = Self::decode_directly(&grey, limits)?;
+        let samples = pixels.samples.iter().flat_map(|&index| colors[usize::from(index)]).collect();
+        if (pixels.channels, precision) != (1, 8) {
+            return Err(Error::new(ErrorKind::Malformed, "its palette does not suit its samples"));
+        }
+        Ok(Self { pixels: Raster { channels: 3, samples, ..pixels }, precision, was_flattened })
+    }
+
+    fn decode_directly(bytes: &[u8], limits: &Limits) -> Result<Self, Error> {
         guarded(|| {
             let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
             let mut allowance = image::Limits::default();

@@ -6,7 +6,8 @@ use zune_jpeg::zune_core::bytestream::ZCursor;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
-use super::{guarded, to_eight_bits, zeros};
+use super::reconstruct::rgb;
+use super::{Picture, guarded, to_eight_bits, zeros};
 use crate::pixel::Raster;
 use crate::{Error, ErrorKind};
 
@@ -36,7 +37,7 @@ pub(super) fn luma(structure: &Structure) -> Option<Raster> {
     Some(Raster { width, height, channels: 1, samples })
 }
 
-pub(super) fn lossless(structure: &Structure) -> Result<Raster, Error> {
+pub(super) fn lossless(structure: &Structure) -> Result<Picture, Error> {
     let frame = &structure.frame;
     let (width, height) = (frame.width as usize, frame.height as usize);
     let channels = frame.components.len();
@@ -44,7 +45,11 @@ pub(super) fn lossless(structure: &Structure) -> Result<Raster, Error> {
         Error::new(ErrorKind::Unsupported, format!("this lossless JPEG cannot be decoded: {cause}"))
     };
     if !matches!(channels, 1 | 3) {
-        return Err(refusal(&"it is neither grey nor RGB"));
+        return Err(refusal(&"it is neither grey nor in three colours"));
+    }
+    // jpeg-decoder would not start its predictions afresh.
+    if structure.scans.iter().any(|scan| scan.restart_interval > 0) {
+        return Err(refusal(&"it has restart intervals"));
     }
     // A Huffman code takes at least a bit for each sample.
     if width * height > structure.bytes.len().saturating_mul(8) {
@@ -53,10 +58,20 @@ pub(super) fn lossless(structure: &Structure) -> Result<Raster, Error> {
     let mut decoder = jpeg_decoder::Decoder::new(structure.bytes);
     let decoded = guarded(|| decoder.decode().map_err(|error| refusal(&error)))?;
     let narrow = |sample| to_eight_bits(sample, frame.precision);
-    let samples = match decoded.len() / (width * height * channels) {
+    let mut samples: Vec<_> = match decoded.len() / (width * height * channels) {
         1 => decoded.into_iter().map(|sample| narrow(sample.into())).collect(),
         2 => decoded.as_chunks().0.iter().map(|&pair| narrow(u16::from_ne_bytes(pair))).collect(),
         _ => return Err(refusal(&"its components differ in size")),
     };
-    Ok(Raster { width, height, channels, samples })
+    if frame.color != Color::YCbCr {
+        return Ok(Raster { width, height, channels, samples }.into());
+    }
+    let luma = Raster {
+        width,
+        height,
+        channels: 1,
+        samples: samples.iter().copied().step_by(3).collect(),
+    };
+    samples.as_chunks_mut().0.iter_mut().for_each(|pixel| *pixel = rgb(*pixel));
+    Ok(Picture { color: Raster { width, height, channels, samples }, luma, is_damaged: false })
 }

@@ -3,6 +3,7 @@
 mod bitmap;
 mod libraries;
 mod reconstruct;
+mod tiff_palette;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -18,6 +19,8 @@ pub struct Picture {
     pub color: Raster,
     /// For a YCbCr JPEG, its Y plane.
     pub luma: Raster,
+    /// Whether some of it could not be decoded.
+    pub is_damaged: bool,
 }
 
 impl Picture {
@@ -28,7 +31,7 @@ impl Picture {
         }
         let structure = parse(bytes, limits)?;
         match structure.frame.process {
-            Process::Lossless => Ok(libraries::lossless(&structure)?.into()),
+            Process::Lossless => libraries::lossless(&structure),
             _ => reconstruct::picture(bytes, limits),
         }
     }
@@ -36,7 +39,7 @@ impl Picture {
 
 impl From<Raster> for Picture {
     fn from(color: Raster) -> Self {
-        Self { luma: color.luma(), color }
+        Self { luma: color.luma(), color, is_damaged: false }
     }
 }
 

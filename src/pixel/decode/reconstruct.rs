@@ -2,14 +2,19 @@
 //! file, and true PSNR is defined by these very pixels.
 
 use jpegauge_parser::internals::vectorized;
-use jpegauge_parser::{Coefficients, Color, Plane, read_coefficients};
+use jpegauge_parser::{Coefficients, Color, Frame, Plane, read_coefficients};
 
 use super::{Picture, to_eight_bits, zeros};
 use crate::pixel::{Raster, dct};
 use crate::{Error, Limits};
 
 pub(super) fn picture(bytes: &[u8], limits: &Limits) -> Result<Picture, Error> {
-    let Coefficients { frame, planes, .. } = read_coefficients(bytes, limits)?;
+    let Coefficients { frame, planes, warnings, .. } = read_coefficients(bytes, limits)?;
+    let is_damaged = warnings.iter().any(|warning| warning.is_damage());
+    Ok(Picture { is_damaged, ..from_planes(&frame, planes)? })
+}
+
+fn from_planes(frame: &Frame, planes: Vec<Plane>) -> Result<Picture, Error> {
     let (width, height) = (frame.width as usize, frame.height as usize);
     let factors = frame.components.iter().map(|c| [c.horizontal_sampling, c.vertical_sampling]);
     let factors: Vec<_> = factors.map(|factors| factors.map(usize::from)).collect();
@@ -44,7 +49,7 @@ pub(super) fn picture(bytes: &[u8], limits: &Limits) -> Result<Picture, Error> {
     }
     let color = Raster { width, height, channels: 3, samples };
     Ok(if frame.color == Color::YCbCr {
-        Picture { color, luma: full.swap_remove(0) }
+        Picture { color, luma: full.swap_remove(0), is_damaged: false }
     } else {
         color.into()
     })
@@ -121,7 +126,7 @@ fn upsampled(
 }
 
 /// JFIF's conversion, in 16 fixed-point bits.
-fn rgb([y, cb, cr]: [u8; 3]) -> [u8; 3] {
+pub(super) fn rgb([y, cb, cr]: [u8; 3]) -> [u8; 3] {
     let (cb, cr) = (i32::from(cb) - 128, i32::from(cr) - 128);
     [91_881 * cr, -22_554 * cb - 46_802 * cr, 116_130 * cb]
         .map(|offset| (i32::from(y) + ((offset + (1 << 15)) >> 16)).clamp(0, 255) as u8)
