@@ -18,6 +18,7 @@ const CONTEXT: usize = 48;
 const HEAD: usize = 24;
 const STEER: usize = HEAD + 64 + 8;
 const COLOR: usize = 32;
+const MOST_INPUTS: usize = LOCAL * POOLS + OVERALL;
 
 /// A value for each frequency, in zigzag order.
 type Spectrum = [f32; 64];
@@ -67,7 +68,7 @@ fn add_member(
     log_steps: &Spectrum,
 ) {
     let local = weights.by_frequency::<LOCAL>(&features.frequencies, &[0.0; LOCAL], 0.0);
-    let mut summary = [0.0; LOCAL * POOLS + OVERALL];
+    let mut summary = [0.0; MOST_INPUTS];
     for (pools, unit) in summary.as_chunks_mut::<POOLS>().0.iter_mut().zip(&local) {
         for (pool, eighth) in pools.iter_mut().zip(unit.as_chunks().0) {
             *pool = sum8(eighth) / 8.0;
@@ -130,8 +131,14 @@ impl Weights {
     #[inline(always)]
     fn dense<const N: usize>(&mut self, inputs: &[f32], floor: f32) -> [f32; N] {
         let mut sums = self.take();
-        for (input, row) in inputs.iter().zip(self.rows(inputs.len())) {
-            add_scaled(&mut sums, input * UNIT, row);
+        // Rectifying leaves many inputs zero. Listing the others first takes no branch on them.
+        let (rows, mut active, mut count) = (self.rows(inputs.len()), [0; MOST_INPUTS], 0);
+        for (index, &input) in inputs.iter().enumerate() {
+            active[count] = index as u16;
+            count += usize::from(input != 0.0);
+        }
+        for index in active[..count].iter().map(|&index| usize::from(index)) {
+            add_scaled(&mut sums, inputs[index] * UNIT, &rows[index]);
         }
         raised(sums, floor)
     }
