@@ -7,6 +7,7 @@ import argparse
 import os
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -17,15 +18,16 @@ from tools.tables import print_table
 LAYOUTS = {"baseline": [], "restarts": ["-restart", "1"], "progressive": ["-progressive"]}
 
 
-def cost(*arguments: str | Path) -> list[float]:
-    """The least seconds of three runs, and the greatest peak of resident MiB."""
-    command = ["time", "-f", "%e %M", product.build(), *arguments]
-    runs = [
-        subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
-        for _ in range(3)
-    ]
-    figures = np.array([run.stderr.split()[-2:] for run in runs], float)
-    return [figures[:, 0].min(), figures[:, 1].max() / 1024]
+def cost(*arguments: str | Path) -> list[int]:
+    """The least milliseconds of five runs, and the greatest peak of resident MiB."""
+    command = ["time", "-f", "%M", product.build(), *arguments]
+    times, peaks = [], []
+    for _ in range(5):
+        start = time.perf_counter()
+        run = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+        times.append(time.perf_counter() - start)
+        peaks.append(int(run.stderr.split()[-1]))
+    return [round(1e3 * min(times)), round(max(peaks) / 1024)]
 
 
 def tiled(picture: Path, width: int, height: int) -> bytes:
@@ -69,7 +71,7 @@ def main() -> None:
                     *cost("--jobs", "2", "--format", "jsonl", many),
                 ]
             )
-    print_table(["input", "its size, MiB", "seconds", "peak memory, MiB"], rows)
+    print_table(["input", "its size, MiB", "ms", "peak memory, MiB"], rows)
 
 
 if __name__ == "__main__":
