@@ -8,12 +8,11 @@ use jpegauge_parser::{ErrorKind, Limits};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut limits = Limits::default();
     limits.max_pixels = 1 << 18;
-    let read = |instructions| {
-        read_coefficients_with(bytes, &limits, Tuning { instructions, threads: 1 })
-    };
+    let read =
+        |instructions| read_coefficients_with(bytes, &limits, Tuning { instructions, threads: 1 });
     let fast = read(Instructions::Avx512);
     let other = if bytes.len() % 2 == 0 { Instructions::Avx2 } else { Instructions::Portable };
-assert!(fast == read(other), "the path for {other:?} differs");
+    assert!(fast == read(other), "the path for {other:?} differs");
     if fast.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::LimitExceeded(_))) {
         return;
     }
