@@ -7,7 +7,7 @@ use jpegauge::{Options, analyze_with, lambda_table};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = Options::default();
     options.limits.max_pixels = 1 << 16;
-    options.pixel = bytes.len() % 4 == 0;
+    options.pixel = bytes.len().is_multiple_of(4);
     let record = analyze_with(bytes, &options);
     let figures = [
         record.npsnr,

@@ -11,7 +11,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let read =
         |instructions| read_coefficients_with(bytes, &limits, Tuning { instructions, threads: 1 });
     let fast = read(Instructions::Avx512);
-    let other = if bytes.len() % 2 == 0 { Instructions::Avx2 } else { Instructions::Portable };
+    let other =
+        if bytes.len().is_multiple_of(2) { Instructions::Avx2 } else { Instructions::Portable };
     assert!(fast == read(other), "the path for {other:?} differs");
     if fast.as_ref().is_err_and(|error| matches!(error.kind(), ErrorKind::LimitExceeded(_))) {
         return;

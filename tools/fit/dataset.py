@@ -2,7 +2,7 @@
 
 import json
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
 from pathlib import Path
@@ -46,12 +46,12 @@ def _round(shared: Path, cache_folder: Path, seed: int, number: int, role: str) 
     if pack.with_suffix(".npz").exists():
         return pack
     rng = np.random.default_rng([seed, number])
-    encode = {
+    ways: dict[str, Callable[[Pixels, Generator], Iterator[Encoding]]] = {
         "mixed": partial(_mixed, shared),
         "paired": _paired,
         "whole": _usual,
         "coarse": _coarse,
-    }[role]
+    }
     rows = []
     with pack.open("wb") as files:
         for index, path in enumerate(encoders.pictures_in(shared / "originals/train")):
@@ -59,7 +59,7 @@ def _round(shared: Path, cache_folder: Path, seed: int, number: int, role: str) 
             for _ in range(1 if role == "whole" else VARIANTS_EACH_ROUND[path.parent.name]):
                 pixels = source if role == "whole" else _variant(source, is_screen, rng)
                 original = Original(pixels)
-                for kind, quality, file in encode(pixels, rng):
+                for kind, quality, file in ways[role](pixels, rng):
                     files.write(struct.pack("<I", len(file)) + file)
                     loss = original.loss(file)
                     rows.append((index, is_screen, kind, quality, loss.rgb, loss.frequencies))
