@@ -20,7 +20,7 @@ pub(crate) type Steps = [u16; 64];
 /// The luma table of T.81 Annex K.
 pub(crate) const ANNEX_K_LUMA: Steps = tables::bases::ANNEX_K.1;
 
-/// The names that [`Record::encoder`] can hold, in the order of [`Family`].
+/// The names that [`Record::encoder`] can hold.
 pub const ENCODER_NAMES: [&str; 9] = [
     "ijg",
     "mozjpeg",
@@ -33,6 +33,7 @@ pub const ENCODER_NAMES: [&str; 9] = [
     "unknown",
 ];
 
+/// In the order of [`ENCODER_NAMES`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Family {
     Ijg,
