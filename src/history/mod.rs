@@ -9,7 +9,7 @@ use jpegauge_parser::internals::vectorized;
 use crate::Record;
 use crate::encoder::ijg_luma_steps;
 use crate::statistics::{ComponentStatistics, Statistics};
-use comb::Comb;
+use comb::{Comb, Scratch};
 pub(crate) use save::EarlierSave;
 
 /// Rounding the pixels between two saves moves a coefficient by up to about this much.
@@ -61,8 +61,9 @@ pub(crate) fn earlier_save(statistics: &Statistics) -> Option<EarlierSave> {
 
 /// Looks for steps coarser than the component's own, given the noise that came in between.
 pub(crate) fn search(component: &ComponentStatistics, jitter: &[f32; 64]) -> Option<EarlierSave> {
+    let scratch = &mut Scratch::default();
     let frequencies: Vec<_> =
-        PLACES.filter_map(|place| examine(component, place, jitter)).collect();
+        PLACES.filter_map(|place| examine(component, place, jitter, scratch)).collect();
     let shown: Vec<_> = frequencies.iter().filter_map(|each| Some((each, each.best()?))).collect();
     if shown.len() < 2 {
         return None;
@@ -73,7 +74,7 @@ pub(crate) fn search(component: &ComponentStatistics, jitter: &[f32; 64]) -> Opt
     let ijg_steps = ijg_luma_steps(quality);
     let judged: Vec<_> = frequencies
         .iter()
-        .map(|each| (&each.comb, each.comb.evidence(ijg_steps[each.index])))
+        .map(|each| (&each.comb, each.comb.evidence(ijg_steps[each.index], scratch)))
         .collect();
     let agreeing = judged.iter().filter(|(comb, evidence)| comb.is_shown_by(*evidence)).count();
     let balance: f32 = judged.iter().map(|each| each.1).sum();
@@ -124,10 +125,15 @@ fn rising_histograms(component: &ComponentStatistics) -> usize {
     rises[PLACES].iter().filter(|&&rises| rises).count()
 }
 
-fn examine(component: &ComponentStatistics, place: usize, jitter: &[f32; 64]) -> Option<Frequency> {
+fn examine(
+    component: &ComponentStatistics,
+    place: usize,
+    jitter: &[f32; 64],
+    scratch: &mut Scratch,
+) -> Option<Frequency> {
     let index = usize::from(NATURAL_INDEX[place]);
     let comb = Comb::new(&component.histogram(index), component.steps[index], jitter[index])?;
-    let mut candidates = comb.candidates();
+    let mut candidates = comb.candidates(scratch);
     candidates.retain(|candidate| candidate.1 > 0.0);
     candidates.sort_by(|a, b| b.1.total_cmp(&a.1));
     Some(Frequency { index, comb, candidates })

@@ -124,17 +124,18 @@ impl AcCounter {
     #[inline(always)]
     fn take(&mut self, component: usize, blocks: u32) -> AcHistograms {
         let reach = self.reaches[component.min(1)];
-        let mut dense = Vec::with_capacity(2 * reach as usize + 1);
+        // Pushing each row instead would copy it through the stack, and stall.
+        let mut dense = vec![[0; 64]; 2 * reach as usize + 1];
         let (mut zeros, mut sums_of_squares) = ([blocks; 64], [0; 64]);
-        for value in -reach..reach + 1 {
+        for (value, kept) in (-reach..).zip(&mut dense) {
             let row = &mut self.dense[usize::from(value as u8)][component];
-            dense.push(*row);
             if row.iter().fold(0, |any, count| any | count) != 0 {
                 for zigzag in 0..64 {
                     zeros[zigzag] -= row[zigzag];
                     sums_of_squares[zigzag] +=
                         u64::from(row[zigzag]) * u64::from(value.pow(2) as u16);
                 }
+                *kept = *row;
                 *row = [0; 64];
             }
         }
