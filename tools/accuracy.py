@@ -64,6 +64,7 @@ def print_figures(files: pd.DataFrame) -> None:
             "`npsnr`",
             "within the interval",
             "its width",
+            "`psnr` too high by",
         ],
         (
             [
@@ -72,6 +73,7 @@ def print_figures(files: pd.DataFrame) -> None:
                 miss(g, "npsnr", "true_psnr"),
                 held(g),
                 (g.psnr_high - g.psnr_low).mean(),
+                (g.psnr - g.true_psnr).mean(),
             ]
             for key, g in groups
         ),
@@ -124,6 +126,7 @@ def main() -> None:
     falls = -once.groupby(["content", "picture", "made_by"]).psnr.diff().dropna()
     print(f"When quality rises by 5, the estimate falls by over 0.1 dB in {share(falls > 0.1)};")
     print(f"the smallest rise is {-falls.max():.2f} dB.")
+    print(f"Of {len(once)} files saved once, {once.recompressed.sum()} are taken for saved before.")
     print(
         f"Saved twice: psnr_overall misses by {miss(twice, 'psnr_overall', 'true_overall'):.2f} dB;"
     )

@@ -51,6 +51,8 @@ def main() -> None:
                     / 2**20
                 )
                 rows.append([f"{megapixels} MP, {layout}", size_mib, *cost("--jobs", "1", path)])
+                if layout == "restarts":
+                    rows.append(["the same, `--jobs 2`", size_mib, *cost("--jobs", "2", path)])
         rows.append(
             [
                 "the last, 16 times, `--jobs 16 --memory 256Mi`",
