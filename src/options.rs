@@ -11,6 +11,9 @@ pub struct Options {
     pub limits: Limits,
     /// Also decode the pixels of a JPEG, for the spatial metrics. Off by default.
     pub pixel: bool,
+    /// Decode the pixels of a JPEG if its bitstream hints at a cropped or resized past; see
+    /// [`Record::suspect_earlier_save`](crate::Record::suspect_earlier_save). Off by default.
+    pub pixel_for_suspects: bool,
     /// The most threads to use on one file; 1 by default. They speed up a large sequential file
     /// that has restart intervals, and never change the result.
     pub threads: usize,
@@ -18,7 +21,7 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { limits: Limits::default(), pixel: false, threads: 1 }
+        Self { limits: Limits::default(), pixel: false, pixel_for_suspects: false, threads: 1 }
     }
 }
 

@@ -137,6 +137,33 @@ pub struct Record {
     pub grid_offset_x: Option<u32>,
     /// The first row that starts a block.
     pub grid_offset_y: Option<u32>,
+
+    // Columns keep their places, so later fields follow in the order of their release.
+    /// The estimated SSIMULACRA2 against the picture before the earliest save that was found.
+    pub ssimulacra2: Option<f64>,
+    /// The lower end of a 90% interval for `ssimulacra2`.
+    pub ssimulacra2_low: Option<f64>,
+    /// The upper end of that interval.
+    pub ssimulacra2_high: Option<f64>,
+
+    /// How many JPEG saves were found, the last included. The `first_` fields describe the earliest.
+    pub saves: Option<u8>,
+    /// The picture's size now over its size at the earliest save; 1 if it was not resized.
+    pub first_scale: Option<f64>,
+    /// Whether the bitstream hints at a cropped or resized JPEG, which only the pixels can confirm.
+    pub suspect_earlier_save: Option<bool>,
+
+    /// The byte at which damage begins.
+    pub damage_offset: Option<u64>,
+    /// The row of pixels at which damage begins.
+    pub damage_y: Option<u32>,
+    /// How much scan data is left over after the last block.
+    pub extra_bytes: Option<u64>,
+
+    /// A short digest of the quantization tables, the same in every release, to group files by.
+    pub table_digest: Option<String>,
+    /// Makers and programs that are known to write these very tables.
+    pub tables_seen_in: Vec<&'static str>,
 }
 
 impl From<Error> for Record {
