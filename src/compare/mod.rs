@@ -2,6 +2,8 @@
 
 mod blocks;
 mod psnr;
+#[cfg(feature = "ssimulacra2")]
+mod ssimulacra2;
 
 use serde::Serialize;
 
@@ -63,6 +65,14 @@ pub struct Comparison {
     pub npsnr: Option<f64>,
     /// [`Record::warnings`] of the file, and `original_damaged` if part of that is missing.
     pub warnings: Vec<&'static str>,
+    /// The true SSIMULACRA2. It needs the feature `ssimulacra2`, and 8 pixels each way.
+    pub ssimulacra2: Option<f64>,
+    /// [`Record::ssimulacra2`] of the file.
+    pub estimated_ssimulacra2: Option<f64>,
+    /// [`Record::ssimulacra2_low`] of the file.
+    pub estimated_ssimulacra2_low: Option<f64>,
+    /// [`Record::ssimulacra2_high`] of the file.
+    pub estimated_ssimulacra2_high: Option<f64>,
     /// Each block, in raster order. They are not serialized.
     #[serde(skip)]
     pub blocks: Vec<BlockComparison>,
@@ -117,6 +127,13 @@ pub fn compare_pictures(
             .into_iter()
             .chain(original.is_damaged.then_some("original_damaged"))
             .collect(),
+        #[cfg(feature = "ssimulacra2")]
+        ssimulacra2: ssimulacra2::score(&original.color, &file.color),
+        #[cfg(not(feature = "ssimulacra2"))]
+        ssimulacra2: None,
+        estimated_ssimulacra2: record.ssimulacra2,
+        estimated_ssimulacra2_low: record.ssimulacra2_low,
+        estimated_ssimulacra2_high: record.ssimulacra2_high,
         blocks,
     })
 }
