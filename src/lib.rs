@@ -15,6 +15,7 @@
 mod analysis;
 mod batch;
 mod compare;
+mod damage;
 mod description;
 mod encoder;
 mod error;

@@ -10,8 +10,8 @@ mod tables;
 use jpegauge_parser::Structure;
 use jpegauge_parser::internals::vectorized;
 
-use crate::Record;
 use crate::statistics::ComponentStatistics;
+pub(crate) use claims::{Claims, read as claims};
 use families::{Candidate, Given};
 
 /// A quantization table in row-major order.
@@ -20,7 +20,7 @@ pub(crate) type Steps = [u16; 64];
 /// The luma table of T.81 Annex K.
 pub(crate) const ANNEX_K_LUMA: Steps = tables::bases::ANNEX_K.1;
 
-/// The names that [`Record::encoder`] can hold.
+/// The names that [`Record::encoder`](crate::Record::encoder) can hold.
 pub const ENCODER_NAMES: [&str; 9] = [
     "ijg",
     "mozjpeg",
@@ -122,34 +122,47 @@ impl Identification {
         self.candidates[0].family
     }
 
-    pub fn add_to(&self, record: &mut Record, structure: &Structure, luma: &ComponentStatistics) {
+    /// Where several encoders give the tables, the file's layout and coefficients decide.
+    pub fn attribute(&self, structure: &Structure, luma: &ComponentStatistics) -> Attribution {
         let writer = (self.candidates.len() > 1).then(|| habits::likely_writer(structure, luma));
         let by_habit = self.candidates.iter().find(|each| Some(Some(each.family)) == writer);
         let chosen = by_habit.unwrap_or(&self.candidates[0]);
-
-        record.encoder = Some(chosen.family.name());
-        record.encoder_variant = chosen.variant;
+        let mut alternatives = Vec::new();
         for other in self.candidates.iter().filter(|each| each.family != chosen.family) {
-            if !record.encoder_alternatives.contains(&other.family.name()) {
-                record.encoder_alternatives.push(other.family.name());
+            if !alternatives.contains(&other.family.name()) {
+                alternatives.push(other.family.name());
             }
         }
-        if let Some((likely, range)) = &chosen.quality {
-            record.quality = Some(*likely);
-            (record.quality_min, record.quality_max) = (Some(*range.start()), Some(*range.end()));
+        Attribution {
+            name: Some(chosen.family.name()),
+            variant: chosen.variant,
+            alternatives,
+            quality: chosen.quality.as_ref().map(|(likely, _)| *likely),
+            quality_min: chosen.quality.as_ref().map(|(_, range)| *range.start()),
+            quality_max: chosen.quality.as_ref().map(|(_, range)| *range.end()),
+            quality_chroma: chosen.quality_chroma,
+            is_exact: Some(chosen.quality.is_some() && chosen.distance == 0.0),
+            ijg_quality: Some(self.ijg_quality),
+            table_distance: (chosen.family != Family::Guetzli).then_some(chosen.distance.into()),
+            ..Attribution::default()
         }
-        record.quality_chroma = chosen.quality_chroma;
-        record.quality_exact = Some(chosen.quality.is_some() && chosen.distance == 0.0);
-        record.table_distance =
-            (chosen.family != Family::Guetzli).then_some(chosen.distance.into());
-        record.ijg_quality = Some(self.ijg_quality);
     }
 }
 
-/// Adds what the metadata claims.
-pub(crate) fn add_claims(record: &mut Record, structure: &Structure) {
-    let claims = claims::read(structure);
-    record.claimed_camera = claims.camera;
-    record.claimed_software = claims.software;
-    record.claimed_comment = claims.comment;
+/// The encoder and its setting, as [`Record`](crate::Record) documents them. The default is that
+/// of a file with no tables.
+#[derive(Default)]
+pub(crate) struct Attribution {
+    pub name: Option<&'static str>,
+    pub variant: Option<&'static str>,
+    pub alternatives: Vec<&'static str>,
+    pub quality: Option<f64>,
+    pub quality_min: Option<f64>,
+    pub quality_max: Option<f64>,
+    pub quality_chroma: Option<f64>,
+    pub is_exact: Option<bool>,
+    pub ijg_quality: Option<u8>,
+    pub table_distance: Option<f64>,
+    pub table_digest: Option<String>,
+    pub tables_seen_in: Vec<&'static str>,
 }

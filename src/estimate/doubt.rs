@@ -3,6 +3,7 @@
 use jpegauge_parser::Color;
 
 use super::Subject;
+use crate::Status;
 
 /// The smallest training pictures have 144 blocks.
 const FEW_BLOCKS: u64 = 128;
@@ -13,16 +14,15 @@ const TOO_FEW_BLOCKS: u64 = 8;
 pub type Doubt = (&'static str, Option<f64>);
 
 pub fn of(subject: &Subject) -> impl Iterator<Item = Doubt> {
-    let Subject { frame, statistics, .. } = subject;
-    let (first, share) = (&statistics.components[0], statistics.decoded_share);
+    let Subject { frame, statistics, condition, .. } = subject;
+    let (first, share) = (&statistics.components[0], condition.decoded_share.unwrap_or(1.0));
     let format = match (frame.precision, frame.color) {
         _ if first.steps.contains(&0) => Some(None),
         (8, Color::Grey | Color::YCbCr) => None,
         (8, Color::Rgb) => Some(Some(super::RGB_LUMA_GAIN)),
         _ => Some(None),
     };
-    let partial = statistics
-        .is_partial()
+    let partial = (condition.status == Status::Partial)
         .then(|| (!statistics.lacks_passes).then_some(0.2 + 3.0 * (1.0 - share)));
     let tiny = (first.blocks < FEW_BLOCKS)
         .then(|| (first.blocks >= TOO_FEW_BLOCKS).then(|| 6.0 / (first.blocks as f64).sqrt()));

@@ -10,6 +10,7 @@ mod shape;
 use jpegauge_parser::internals::{Tuning, ZIGZAG_INDEX, vectorized};
 use jpegauge_parser::{Color, Frame, Limits, parse};
 
+use crate::damage::{Condition, read_sound_part};
 use crate::encoder::{self, ANNEX_K_LUMA, Family, Identification};
 use crate::history::EarlierSave;
 use crate::npsnr::decibels;
@@ -27,6 +28,7 @@ const RESAVE_HALF_WIDTH: f64 = 2.0;
 pub(crate) struct Subject<'a> {
     frame: &'a Frame,
     statistics: &'a Statistics,
+    condition: &'a Condition,
     family: Family,
 }
 
@@ -43,9 +45,15 @@ impl<'a> Subject<'a> {
     pub fn new(
         frame: &'a Frame,
         statistics: &'a Statistics,
+        condition: &'a Condition,
         tables: Option<&Identification>,
     ) -> Self {
-        Self { frame, statistics, family: tables.map_or(Family::Unknown, Identification::family) }
+        Self {
+            frame,
+            statistics,
+            condition,
+            family: tables.map_or(Family::Unknown, Identification::family),
+        }
     }
 
     #[inline(always)]
@@ -151,9 +159,13 @@ pub(crate) fn frequency_errors(
 /// where there is none).
 pub fn model_inputs(bytes: &[u8]) -> Result<[Vec<f32>; 3], Error> {
     let structure = parse(bytes, &Limits::default())?;
-    let statistics = Statistics::gather(&structure, Sampled::First, Tuning::default())?;
-    let subject =
-        Subject::new(&structure.frame, &statistics, encoder::identify(&structure).as_ref());
+    let (statistics, condition) = read_sound_part(&structure, Sampled::First, Tuning::default())?;
+    let subject = Subject::new(
+        &structure.frame,
+        &statistics,
+        &condition,
+        encoder::identify(&structure).as_ref(),
+    );
     let plane = Features::new(&statistics.components[0], subject.family);
     let chroma = subject.chroma().unwrap_or([0.0; _]);
     Ok([plane.frequencies.as_flattened(), &plane.overall, &chroma].map(<[f32]>::to_vec))

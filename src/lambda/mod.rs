@@ -7,9 +7,9 @@ use jpegauge_parser::internals::ZIGZAG_INDEX;
 use jpegauge_parser::parse;
 use serde::Serialize;
 
-use crate::estimate::Subject;
-use crate::statistics::{ComponentStatistics, Sampled, Statistics};
-use crate::{Error, Options, Status, encoder, estimate, history, npsnr};
+use crate::damage::read_sound_part;
+use crate::statistics::{ComponentStatistics, Sampled};
+use crate::{Error, Options, Status, analysis, npsnr};
 
 /// The fits of all frequencies of a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,14 +67,11 @@ pub struct LambdaRow {
 /// Fits every frequency of every component of a JPEG.
 pub fn lambda_table(bytes: &[u8], options: &Options) -> Result<LambdaTable, Error> {
     let structure = parse(bytes, &options.limits)?;
-    let statistics = Statistics::gather(&structure, Sampled::All, options.tuning())?;
-    let subject =
-        Subject::new(&structure.frame, &statistics, encoder::identify(&structure).as_ref());
-    let earlier_save = history::earlier_save(&statistics);
+    let (statistics, condition) = read_sound_part(&structure, Sampled::All, options.tuning())?;
+    let calibrated = analysis::frequency_errors(&structure, &statistics, &condition);
     let mut rows = Vec::new();
     for (component_index, component) in statistics.components.iter().enumerate() {
-        let calibrated =
-            estimate::frequency_errors(&subject, component_index, earlier_save.as_ref());
+        let calibrated = calibrated[component_index];
         rows.extend((0..64).map(|index| LambdaRow {
             component: component_index as u8,
             u: index as u8 % 8,
@@ -85,7 +82,7 @@ pub fn lambda_table(bytes: &[u8], options: &Options) -> Result<LambdaTable, Erro
             ..fits(component, index)
         }));
     }
-    Ok(LambdaTable { status: statistics.status(), warnings: statistics.warning_codes(), rows })
+    Ok(LambdaTable { status: condition.status, warnings: condition.warnings, rows })
 }
 
 fn fits(component: &ComponentStatistics, index: usize) -> LambdaRow {

@@ -36,11 +36,15 @@ pub(crate) fn analyze_bitmap(bytes: &[u8], limits: &Limits) -> Result<Record, Er
 }
 
 /// Adds to the record of a JPEG. If its pixels cannot be had, the rest of the record stands.
-pub(crate) fn add_to(record: &mut Record, structure: &Structure, is_clean: bool, limits: &Limits) {
+pub(crate) fn add_to(
+    record: &mut Record,
+    structure: &Structure,
+    luma: impl FnOnce() -> Result<Raster, Error>,
+) {
     // Blocks that were never decoded would count as flawless grey.
     let has_gaps = structure.frame.process != Process::Progressive
         && record.decoded_share.is_some_and(|share| share < 1.0);
-    let Some(Ok(luma)) = (!has_gaps).then(|| jpeg_luma(structure.bytes, is_clean, limits)) else {
+    let Some(Ok(luma)) = (!has_gaps).then(luma) else {
         record.warnings.push("pixels_unavailable");
         return;
     };

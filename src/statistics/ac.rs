@@ -80,14 +80,16 @@ impl AcCounter {
         &mut tails[zigzag]
     }
 
-    /// Counts a value of the first component, at a row-major index.
-    pub fn add_value(&mut self, index: usize, value: i16, count: u32) {
+    /// Counts a value at a row-major index.
+    pub fn add_value(&mut self, component: usize, index: usize, value: i16, count: u32) {
         let zigzag = usize::from(ZIGZAG_INDEX[index]);
         if DENSE.contains(&value) {
-            self.dense[usize::from(value as u8)][0][zigzag] += count;
-            self.reaches[0] = self.reaches[0].max(value.abs());
+            self.dense[usize::from(value as u8)][component][zigzag] += count;
+            for reach in &mut self.reaches[..=component.min(1)] {
+                *reach = value.abs().max(*reach);
+            }
         } else {
-            self.tail(0, zigzag).add(value.into(), count);
+            self.tail(component, zigzag).add(value.into(), count);
         }
     }
 

@@ -6,12 +6,9 @@ mod dc;
 mod histogram;
 mod sample;
 
-use jpegauge_parser::internals::{
-    BlockRow, Coefficient, Outcome, Sink, Tuning, ZIGZAG_INDEX, decode, vectorized,
-};
-use jpegauge_parser::{Process, Structure, Warning};
+use jpegauge_parser::internals::{BlockRow, Coefficient, Sink, ZIGZAG_INDEX, vectorized};
+use jpegauge_parser::{Component, Frame, Structure};
 
-use crate::{Error, Status};
 use ac::{AcCounter, AcHistograms};
 use dc::DcCounter;
 pub(crate) use histogram::Histogram;
@@ -20,8 +17,6 @@ use sample::Sampler;
 
 pub(crate) struct Statistics {
     pub components: Vec<ComponentStatistics>,
-    pub warnings: Vec<Warning>,
-    pub decoded_share: f64,
     /// Whether a progressive file is damaged or unfinished, so that even the blocks that were
     /// decoded may lack frequencies or low bits.
     pub lacks_passes: bool,
@@ -48,50 +43,13 @@ pub(crate) enum Sampled {
     All = 4,
 }
 
-impl Statistics {
-    pub fn gather(structure: &Structure, sampled: Sampled, tuning: Tuning) -> Result<Self, Error> {
-        let grids = structure
-            .frame
-            .components
-            .iter()
-            .map(|component| (component.block_columns, component.block_rows));
-        let mut collector = Collector::new(grids.collect(), sampled);
-        let outcome = decode(structure, &mut collector, tuning)?;
-        let headers = outcome.coded_frequencies.iter().enumerate();
-        let components = collector
-            .finish(headers.map(|(index, &coded)| {
-                (structure.steps(index).copied().unwrap_or([0; 64]), coded)
-            }));
-        let Outcome { warnings, decoded_share, .. } = outcome;
-        let lacks_passes = structure.frame.process == Process::Progressive && decoded_share < 1.0;
-        Ok(Self { components, warnings, decoded_share, lacks_passes })
-    }
-
-    pub fn is_partial(&self) -> bool {
-        self.warnings.iter().any(|warning| warning.is_damage())
-    }
-
-    pub fn status(&self) -> Status {
-        if self.is_partial() { Status::Partial } else { Status::Ok }
-    }
-
-    pub fn warning_codes(&self) -> Vec<&'static str> {
-        self.warnings.iter().map(|warning| warning.code()).collect()
-    }
-}
-
 impl ComponentStatistics {
     /// The statistics of whole rows of quantized blocks, each in row-major order.
     pub fn from_blocks(steps: [u16; 64], block_columns: usize, blocks: &[[i16; 64]]) -> Self {
         let columns = block_columns.max(1);
         let mut collector = Collector::new(vec![(columns, blocks.len() / columns)], Sampled::First);
         for (y, row) in blocks.chunks_exact(columns).enumerate() {
-            let dc: Vec<_> = row.iter().map(|block| block[0]).collect();
-            collector.dc[0].add(y, 0, &dc);
-            collector.samplers[0].add(y, 0..row.len(), |index, block| *block = row[index]);
-            for block in row {
-                (1..64).for_each(|index| collector.ac.add_value(index, block[index], 1));
-            }
+            collector.add_blocks(0, y, 0, row);
         }
         collector.finish([(steps, u64::MAX)].into_iter()).remove(0)
     }
@@ -108,7 +66,7 @@ impl ComponentStatistics {
             for (value, count) in self.histogram(index).iter() {
                 match index {
                     0 => dc_differences.add(convert(value, 0).into(), count),
-                    _ => ac.add_value(index, convert(value, index), count),
+                    _ => ac.add_value(0, index, convert(value, index), count),
                 }
             }
         }
@@ -151,7 +109,7 @@ impl ComponentStatistics {
     }
 }
 
-struct Collector {
+pub(crate) struct Collector {
     /// The block columns and rows of each component.
     grids: Vec<(usize, usize)>,
     sampled: Sampled,
@@ -161,6 +119,44 @@ struct Collector {
 }
 
 impl Collector {
+    pub fn for_frame(frame: &Frame, sampled: Sampled) -> Self {
+        let grid = |component: &Component| (component.block_columns, component.block_rows);
+        Self::new(frame.components.iter().map(grid).collect(), sampled)
+    }
+
+    /// Counts whole blocks, each in row-major order, that stand side by side from `column` on.
+    /// The pieces of a row must come from left to right.
+    pub fn add_blocks(
+        &mut self,
+        component: usize,
+        row: usize,
+        column: usize,
+        blocks: &[[i16; 64]],
+    ) {
+        let dc: Vec<_> = blocks.iter().map(|block| block[0]).collect();
+        self.dc[component].add(row, column, &dc);
+        if let Some(sampler) = self.samplers.get_mut(component) {
+            sampler.add(row, column..column + blocks.len(), |index, block| *block = blocks[index]);
+        }
+        for block in blocks {
+            for (index, &value) in block.iter().enumerate().skip(1).filter(|(_, v)| **v != 0) {
+                self.ac.add_value(component, index, value, 1);
+            }
+        }
+    }
+
+    /// `coded_frequencies` has, for each component, a bit for each zigzag place that some scan codes.
+    pub fn into_statistics(
+        self,
+        structure: &Structure,
+        coded_frequencies: &[u64],
+        lacks_passes: bool,
+    ) -> Statistics {
+        let steps = |index| structure.steps(index).copied().unwrap_or([0; 64]);
+        let headers = coded_frequencies.iter().enumerate().map(|(i, &coded)| (steps(i), coded));
+        Statistics { components: self.finish(headers), lacks_passes }
+    }
+
     fn new(grids: Vec<(usize, usize)>, sampled: Sampled) -> Self {
         let samplers = grids
             .iter()
