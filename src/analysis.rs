@@ -3,12 +3,14 @@
 use jpegauge_parser::{Process, Structure, parse};
 
 use crate::damage::{self, Condition};
-use crate::description::describe;
-use crate::encoder::Claims;
+use crate::description::{Description, describe};
 use crate::estimate::Subject;
-use crate::pixel::Raster;
+use crate::history::History;
+use crate::npsnr::Scores;
+use crate::pixel::{Bitmap, Raster, SpatialMetrics, past};
+use crate::record::Findings;
 use crate::statistics::{Sampled, Statistics};
-use crate::{Error, Options, Record, encoder, estimate, history, npsnr, pixel};
+use crate::{Error, Limits, Options, Record, encoder, estimate, history, pixel};
 
 /// Analyzes a file with the default [`Options`].
 ///
@@ -26,7 +28,7 @@ pub fn analyze_with(bytes: &[u8], options: &Options) -> Record {
 /// [`analyze_with`] for callers that want the error itself.
 pub fn try_analyze(bytes: &[u8], options: &Options) -> Result<Record, Error> {
     match pixel::is_bitmap(bytes) {
-        true => pixel::analyze_bitmap(bytes, &options.limits),
+        true => analyze_bitmap(bytes, &options.limits),
         false => analyze_jpeg(bytes, options),
     }
 }
@@ -53,49 +55,93 @@ pub(crate) fn analyze_decoded(
     luma: impl FnOnce() -> Result<Raster, Error>,
     options: &Options,
 ) -> Record {
-    let mut record = describe(&structure.frame, length as usize);
-    let claims: Claims = encoder::claims(structure);
-    (record.claimed_camera, record.claimed_software) = (claims.camera, claims.software);
-    record.claimed_comment = claims.comment;
-    (record.status, record.warnings) = (condition.status, condition.warnings.clone());
-    (record.decoded_share, record.extra_bytes) = (condition.decoded_share, condition.extra_bytes);
-    (record.damage_offset, record.damage_y) = (condition.damage_offset, condition.damage_y);
+    let description = describe(&structure.frame, length);
+    let mut findings =
+        Findings { claims: encoder::claims(structure), ..Findings::new(description, condition) };
     if let Some(statistics) = &statistics {
-        measure(&mut record, structure, statistics, &condition);
+        let tables = encoder::identify(structure);
+        let subject =
+            Subject::new(&structure.frame, statistics, &findings.condition, tables.as_ref());
+        let history = history::of(statistics);
+        let earlier = history.as_ref().map_or(&[][..], |history| &history.earlier);
+        let attribute = |tables: &encoder::Identification| {
+            tables.attribute(structure, &statistics.components[0])
+        };
+        findings = Findings {
+            scores: Scores::of(&statistics.components, structure.frame.precision),
+            encoder: tables.as_ref().map(attribute).unwrap_or_default(),
+            estimate: estimate::of_file(&subject, earlier),
+            history,
+            ..findings
+        };
     }
-    if options.pixel {
-        pixel::add_to(&mut record, structure, luma);
+    let is_suspect = findings.estimate.suspects_earlier_save == Some(true);
+    if options.pixel || options.pixel_for_suspects && is_suspect {
+        findings = with_pixels(findings, structure, luma);
     }
-    record
+    findings.into()
 }
 
-fn measure(
-    record: &mut Record,
+/// If the pixels of a JPEG cannot be had, the rest of the findings stand.
+fn with_pixels(
+    findings: Findings,
     structure: &Structure,
-    statistics: &Statistics,
-    condition: &Condition,
-) {
-    let msqe = |index| statistics.components.get(index).and_then(npsnr::msqe);
-    let decibels = |msqe| npsnr::decibels(msqe, structure.frame.precision);
-    record.msqe = msqe(0);
-    record.npsnr = record.msqe.and_then(decibels);
-    [record.npsnr_1, record.npsnr_2, record.npsnr_3] =
-        [1, 2, 3].map(|index| msqe(index).and_then(decibels));
+    luma: impl FnOnce() -> Result<Raster, Error>,
+) -> Findings {
+    // Blocks that were never decoded would count as flawless grey.
+    let has_gaps = structure.frame.process != Process::Progressive
+        && findings.condition.decoded_share.is_some_and(|share| share < 1.0);
+    let Some(Ok(luma)) = (!has_gaps).then(luma) else {
+        return Findings { spatial: SpatialMetrics::missing("pixels_unavailable"), ..findings };
+    };
+    let findings = Findings { spatial: SpatialMetrics::of(&luma), ..findings };
+    let shows_no_past = findings.history.as_ref().is_some_and(|found| found.earlier.is_empty());
+    match structure.frame.process == Process::Lossless || shows_no_past {
+        true => with_past(findings, &luma, &luma, structure.steps(0)),
+        false => findings,
+    }
+}
 
-    let (first, identification) = (&statistics.components[0], encoder::identify(structure));
-    let named = identification.as_ref().map(|each| each.attribute(structure, first));
-    let named = named.unwrap_or_default();
-    (record.encoder, record.encoder_variant) = (named.name, named.variant);
-    (record.encoder_alternatives, record.quality) = (named.alternatives, named.quality);
-    (record.quality_min, record.quality_max) = (named.quality_min, named.quality_max);
-    (record.quality_chroma, record.quality_exact) = (named.quality_chroma, named.is_exact);
-    (record.ijg_quality, record.table_distance) = (named.ijg_quality, named.table_distance);
-    (record.table_digest, record.tables_seen_in) = (named.table_digest, named.tables_seen_in);
+fn analyze_bitmap(bytes: &[u8], limits: &Limits) -> Result<Record, Error> {
+    let Bitmap { pixels, precision, was_flattened } = Bitmap::decode(bytes, limits)?;
+    let description = Description {
+        width: pixels.width as u32,
+        height: pixels.height as u32,
+        bytes: bytes.len() as u64,
+        process: Some("bitmap"),
+        coding: None,
+        precision,
+        color: Some(if pixels.channels == 1 { "grey" } else { "rgb" }),
+        subsampling: None,
+    };
+    let warnings = was_flattened.then_some("alpha_flattened").into_iter().collect();
+    let condition = Condition { warnings, decoded_share: Some(1.0), ..Condition::default() };
+    let luma = pixels.luma();
+    let findings =
+        Findings { spatial: SpatialMetrics::of(&luma), ..Findings::new(description, condition) };
+    Ok(with_past(findings, &luma, &pixels, None).into())
+}
 
-    let earlier_save = history::earlier_save(statistics);
-    history::add_to(record, statistics, earlier_save.as_ref());
-    let subject = Subject::new(&structure.frame, statistics, condition, identification.as_ref());
-    estimate::add_to(record, &subject, earlier_save.as_ref());
+/// Searches the pixels for earlier saves. `last_steps` are those of the JPEG that they come from.
+fn with_past(
+    findings: Findings,
+    luma: &Raster,
+    color: &Raster,
+    last_steps: Option<&[u16; 64]>,
+) -> Findings {
+    let ends_in_save = last_steps.is_some();
+    let Some(past) = past::find(luma, color, last_steps) else {
+        return Findings {
+            history: Some(History { earlier: Vec::new(), ends_in_save }),
+            ..findings
+        };
+    };
+    Findings {
+        estimate: estimate::with_past(findings.estimate, &past.saves, &past.coefficients),
+        scores: if ends_in_save { findings.scores } else { Scores::of(&[past.coefficients], 8) },
+        history: Some(History { earlier: past.saves, ends_in_save }),
+        ..findings
+    }
 }
 
 /// For each component, the last save's mean square error in each row-major frequency.
@@ -106,7 +152,7 @@ pub(crate) fn frequency_errors(
 ) -> Vec<Option<[f64; 64]>> {
     let tables = encoder::identify(structure);
     let subject = Subject::new(&structure.frame, statistics, condition, tables.as_ref());
-    let earlier_save = history::earlier_save(statistics);
+    let earlier_save = history::of(statistics).and_then(|mut history| history.earlier.pop());
     let errors = |component| estimate::frequency_errors(&subject, component, earlier_save.as_ref());
     (0..statistics.components.len()).map(errors).collect()
 }

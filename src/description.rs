@@ -2,16 +2,39 @@
 
 use jpegauge_parser::{Coding, Color, Frame, Process};
 
-use crate::Record;
+/// What the headers say, as [`Record`](crate::Record) documents it.
+pub struct Description {
+    /// In pixels.
+    pub width: u32,
+    /// In pixels.
+    pub height: u32,
+    /// The length of the file.
+    pub bytes: u64,
+    /// Such as `baseline`.
+    pub process: Option<&'static str>,
+    /// `huffman` or `arithmetic`.
+    pub coding: Option<&'static str>,
+    /// Bits in a sample.
+    pub precision: u8,
+    /// Such as `ycbcr`.
+    pub color: Option<&'static str>,
+    /// Such as `4:2:0`.
+    pub subsampling: Option<String>,
+}
 
-/// A record with the fields that the frame header gives.
-pub fn describe(frame: &Frame, file_length: usize) -> Record {
-    let pixels = f64::from(frame.width) * f64::from(frame.height);
-    Record {
-        width: Some(frame.width),
-        height: Some(frame.height),
-        bytes: Some(file_length as u64),
-        bits_per_pixel: Some(8.0 * file_length as f64 / pixels),
+impl Description {
+    /// The bits of the whole file for each pixel.
+    pub fn bits_per_pixel(&self) -> f64 {
+        8.0 * self.bytes as f64 / (f64::from(self.width) * f64::from(self.height))
+    }
+}
+
+/// Describes a JPEG of so many bytes.
+pub fn describe(frame: &Frame, bytes: u64) -> Description {
+    Description {
+        width: frame.width,
+        height: frame.height,
+        bytes,
         process: match frame.process {
             Process::Baseline => Some("baseline"),
             Process::Extended => Some("extended"),
@@ -24,7 +47,7 @@ pub fn describe(frame: &Frame, file_length: usize) -> Record {
             Coding::Arithmetic => Some("arithmetic"),
             _ => None,
         },
-        precision: Some(frame.precision),
+        precision: frame.precision,
         color: match frame.color {
             Color::Grey => Some("grey"),
             Color::YCbCr => Some("ycbcr"),
@@ -34,7 +57,6 @@ pub fn describe(frame: &Frame, file_length: usize) -> Record {
             _ => None,
         },
         subsampling: subsampling(frame),
-        ..Record::default()
     }
 }
 

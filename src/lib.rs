@@ -50,5 +50,5 @@ pub mod internals {
     pub use crate::description::describe;
     pub use crate::encoder::ENCODER_NAMES;
     pub use crate::estimate::model_inputs;
-    pub use crate::pixel::{Picture, Raster, add_spatial_metrics, blockiness_map, jpeg_luma};
+    pub use crate::pixel::{Picture, Raster, SpatialMetrics, blockiness_map, jpeg_luma};
 }

@@ -3,6 +3,20 @@
 
 use crate::statistics::ComponentStatistics;
 
+/// The nPSNR of each component, and the error behind the first.
+#[derive(Default)]
+pub(crate) struct Scores {
+    pub msqe: Option<f64>,
+    pub by_component: [Option<f64>; 4],
+}
+
+impl Scores {
+    pub fn of(components: &[ComponentStatistics], precision: u8) -> Self {
+        let errors = [0, 1, 2, 3].map(|index| components.get(index).and_then(msqe));
+        Self { msqe: errors[0], by_component: errors.map(|error| decibels(error?, precision)) }
+    }
+}
+
 /// The paper's λ for a frequency that holds only zeros.
 const LAMBDA_OF_ZEROS: f64 = 10_000.0;
 const DC_WEIGHT: f64 = 0.3;

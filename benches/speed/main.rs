@@ -8,8 +8,8 @@ mod timing;
 
 use std::process::Command;
 
-use jpegauge::internals::{add_spatial_metrics, jpeg_luma};
-use jpegauge::{Limits, Record, analyze};
+use jpegauge::internals::{SpatialMetrics, jpeg_luma};
+use jpegauge::{Limits, analyze};
 use jpegauge_parser::{NATURAL_INDEX, read_coefficients};
 use sets::Set;
 use timing::{Libjpeg, over, ratios, run};
@@ -152,12 +152,8 @@ fn spatial() {
             |file: &Vec<u8>| jpeg_luma(file, true, &Limits::default()).expect("the file is sound");
         let files = set.read();
         let pictures: Vec<_> = files.iter().map(decode).collect();
-        let [decoding, metrics] = ratios(15, || {
-            [
-                over(&files, decode),
-                over(&pictures, |luma| add_spatial_metrics(&mut Record::default(), luma)),
-            ]
-        });
+        let [decoding, metrics] =
+            ratios(15, || [over(&files, decode), over(&pictures, SpatialMetrics::of)]);
         println!(
             "| {} | {:.2} | {:.2} |",
             set.name,

@@ -76,6 +76,11 @@ pub(crate) fn ijg_luma_steps(quality: u8) -> Steps {
     formulas::scaled(&ANNEX_K_LUMA, quality.into())
 }
 
+/// The chroma table that goes with it.
+pub(crate) fn ijg_chroma_steps(quality: u8) -> Steps {
+    formulas::scaled(&tables::bases::ANNEX_K.2, quality.into())
+}
+
 /// `None` if the file has no table.
 pub(crate) fn identify(structure: &Structure) -> Option<Identification> {
     let given = Given::new(structure)?;

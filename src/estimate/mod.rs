@@ -10,12 +10,12 @@ mod shape;
 use jpegauge_parser::internals::{Tuning, ZIGZAG_INDEX, vectorized};
 use jpegauge_parser::{Color, Frame, Limits, parse};
 
+use crate::Error;
 use crate::damage::{Condition, read_sound_part};
 use crate::encoder::{self, ANNEX_K_LUMA, Family, Identification};
 use crate::history::EarlierSave;
 use crate::npsnr::decibels;
 use crate::statistics::{ComponentStatistics, Sampled, Statistics};
-use crate::{Error, Record};
 use features::{CHROMA, Features};
 
 /// With R, G and B coded apart, luma's error is from 0 dB (if theirs are equal) to 3.5 dB (if they
@@ -23,6 +23,26 @@ use features::{CHROMA, Features};
 const RGB_LUMA_GAIN: f64 = 1.75;
 /// Half the 90% interval of [`resave::errors`], in dB.
 const RESAVE_HALF_WIDTH: f64 = 2.0;
+
+/// A figure with its 90% interval.
+#[derive(Clone, Copy)]
+pub(crate) struct Interval {
+    pub likeliest: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+/// As [`Record`](crate::Record) documents it.
+#[derive(Default)]
+pub(crate) struct Estimate {
+    pub psnr: Option<Interval>,
+    pub psnr_rgb: Option<f64>,
+    pub psnr_hvs: Option<f64>,
+    pub psnr_overall: Option<f64>,
+    pub ssimulacra2: Option<Interval>,
+    pub suspects_earlier_save: Option<bool>,
+    pub warnings: Vec<&'static str>,
+}
 
 /// What an estimate is made from.
 pub(crate) struct Subject<'a> {
@@ -117,28 +137,41 @@ pub(crate) fn hvs_error(errors: &[f64; 64]) -> f64 {
     mean(&std::array::from_fn(|i| errors[i] * (25.735 / f64::from(ANNEX_K_LUMA[i])).powi(2)))
 }
 
-pub(crate) fn add_to(record: &mut Record, subject: &Subject, earlier: Option<&EarlierSave>) {
-    let mut widening = Some(0.0);
-    for (code, more) in doubt::of(subject) {
-        record.warnings.push(code);
-        widening = widening.zip(more).map(|(sum, more)| sum + more);
-    }
-    let Some(widening) = widening else { return };
-    let (last, first) = subject.losses(earlier);
+/// `earlier` are the saves that were found on the file's own grid, the earliest first.
+pub(crate) fn of_file(subject: &Subject, earlier: &[EarlierSave]) -> Estimate {
+    let (warnings, widenings): (_, Vec<_>) = doubt::of(subject).unzip();
+    let Some(widening) = widenings.into_iter().sum::<Option<f64>>() else {
+        return Estimate { warnings, ..Estimate::default() };
+    };
+    let (last, first) = subject.losses(earlier.last());
     let gain = if subject.frame.color == Color::Rgb { RGB_LUMA_GAIN } else { 0.0 };
     let luma_psnr = |error| decibels(error, 8).map(|psnr| psnr + gain);
-    record.psnr = luma_psnr(last.mean());
-    record.psnr_low = record.psnr.map(|psnr| psnr - last.half_width - widening);
-    record.psnr_high = record.psnr.map(|psnr| psnr + last.half_width + widening);
-    record.psnr_rgb = decibels(last.rgb, 8);
-    record.psnr_hvs = luma_psnr(hvs_error(&last.frequencies));
-    record.psnr_overall = luma_psnr(last.mean() + first.map_or(0.0, |first| first.mean()));
+    let half_width = last.half_width + widening;
+    let around = |likeliest| Interval {
+        likeliest,
+        low: likeliest - half_width,
+        high: likeliest + half_width,
+    };
+    Estimate {
+        psnr: luma_psnr(last.mean()).map(around),
+        psnr_rgb: decibels(last.rgb, 8),
+        psnr_hvs: luma_psnr(hvs_error(&last.frequencies)),
+        psnr_overall: luma_psnr(last.mean() + first.map_or(0.0, |first| first.mean())),
+        warnings,
+        ..Estimate::default()
+    }
 }
 
-/// The PSNR against the picture before an `earlier` save, given that of a later one if there was one.
-pub(crate) fn overall(earlier: &ComponentStatistics, later: Option<f64>) -> Option<f64> {
-    let later = later.map_or(0.0, |psnr| 255.0 * 255.0 / 10f64.powf(psnr / 10.0));
-    decibels(Loss::of(earlier, Family::Unknown, None).mean() + later, 8)
+/// What becomes of a file's estimate, which for a bitmap is empty, when its pixels show `saves`.
+/// `coefficients` are those of the latest of them.
+pub(crate) fn with_past(
+    file: Estimate,
+    _saves: &[EarlierSave],
+    coefficients: &ComponentStatistics,
+) -> Estimate {
+    let later = file.psnr.map_or(0.0, |psnr| 255.0 * 255.0 / 10f64.powf(psnr.likeliest / 10.0));
+    let earlier = Loss::of(coefficients, Family::Unknown, None).mean();
+    Estimate { psnr_overall: decibels(earlier + later, 8), ..file }
 }
 
 /// The last save's mean square error in each row-major frequency of a sampled component.

@@ -6,11 +6,10 @@ mod save;
 use jpegauge_parser::NATURAL_INDEX;
 use jpegauge_parser::internals::vectorized;
 
-use crate::Record;
-use crate::encoder::ijg_luma_steps;
+use crate::encoder::{ijg_chroma_steps, ijg_luma_steps};
 use crate::statistics::{ComponentStatistics, Statistics};
 use comb::{Comb, Scratch};
-pub(crate) use save::EarlierSave;
+pub(crate) use save::{EarlierSave, History};
 
 /// Rounding the pixels between two saves moves a coefficient by up to about this much.
 pub(crate) const JITTER: f32 = 0.65;
@@ -42,21 +41,19 @@ fn is_searchable(statistics: &Statistics) -> bool {
     statistics.components[0].blocks > 0 && !statistics.lacks_passes
 }
 
-pub(crate) fn add_to(record: &mut Record, statistics: &Statistics, save: Option<&EarlierSave>) {
-    match save {
-        Some(save) => save.add_to(record),
-        None => record.recompressed = is_searchable(statistics).then_some(false),
-    }
+/// `None` if the file cannot be searched.
+pub(crate) fn of(statistics: &Statistics) -> Option<History> {
+    let earlier = is_searchable(statistics).then(|| earlier_save(statistics))?;
+    Some(History { earlier: earlier.into_iter().collect(), ends_in_save: true })
 }
 
-pub(crate) fn earlier_save(statistics: &Statistics) -> Option<EarlierSave> {
+fn earlier_save(statistics: &Statistics) -> Option<EarlierSave> {
     let component = &statistics.components[0];
     let rising = vectorized(
         #[inline(always)]
         || rising_histograms(component),
     );
-    (rising >= FEWEST_RISING && is_searchable(statistics))
-        .then(|| search(component, &[JITTER; 64]))?
+    (rising >= FEWEST_RISING).then(|| search(component, &[JITTER; 64]))?
 }
 
 /// Looks for steps coarser than the component's own, given the noise that came in between.
@@ -97,7 +94,15 @@ pub(crate) fn search(component: &ComponentStatistics, jitter: &[f32; 64]) -> Opt
     let quality = if is_ijg { quality } else { save::nearest_quality(&likeliest) };
     let typical = ijg_luma_steps(quality);
     let steps = std::array::from_fn(|index| likeliest[index].unwrap_or(typical[index]));
-    Some(EarlierSave { steps, quality, recovered, evidence: evidence.into(), offset: (0, 0) })
+    Some(EarlierSave {
+        steps,
+        chroma_steps: ijg_chroma_steps(quality),
+        quality,
+        recovered,
+        evidence: evidence.into(),
+        offset: (0, 0),
+        scale: 1.0,
+    })
 }
 
 /// How many histograms rise somewhere by more than chance. After one save they only fall, so this

@@ -1,27 +1,38 @@
 //! What is known of an earlier save, however it was found.
 
-use crate::Record;
 use crate::encoder::{Steps, ijg_luma_steps};
 
+#[derive(Clone)]
 pub(crate) struct EarlierSave {
     /// Its luma steps. Those that do not show are libjpeg's at `quality`.
     pub steps: Steps,
+    /// The chroma steps that go with them, which are seldom seen but follow from the family.
+    pub chroma_steps: Steps,
     pub quality: u8,
     /// The steps that the evidence leaves no doubt of.
     pub recovered: [Option<u16>; 64],
     pub evidence: f64,
     /// The column and row at which its first whole block starts.
     pub offset: (usize, usize),
+    /// The picture's size now over its size then.
+    pub scale: f64,
 }
 
-impl EarlierSave {
-    pub fn add_to(&self, record: &mut Record) {
-        record.recompressed = Some(true);
-        record.first_quality = Some(self.quality);
-        record.first_steps = Some(self.recovered.to_vec());
-        record.first_evidence = Some(self.evidence);
-        (record.first_offset_x, record.first_offset_y) =
-            (Some(self.offset.0 as u32), Some(self.offset.1 as u32));
+/// The saves that were found.
+pub(crate) struct History {
+    /// Those before the file's own, the earliest first.
+    pub earlier: Vec<EarlierSave>,
+    /// Whether the file itself is a lossy JPEG.
+    pub ends_in_save: bool,
+}
+
+impl History {
+    pub fn earliest(&self) -> Option<&EarlierSave> {
+        self.earlier.first()
+    }
+
+    pub fn saves(&self) -> u8 {
+        self.earlier.len() as u8 + u8::from(self.ends_in_save)
     }
 }
 

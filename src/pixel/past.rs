@@ -13,14 +13,15 @@ const PROBES: usize = 300;
 /// About as many blocks as are searched for steps.
 const ENOUGH_BLOCKS: usize = 20_000;
 
-pub(super) struct Past {
-    pub save: EarlierSave,
-    /// The coefficients as that save had them.
+pub(crate) struct Past {
+    /// The earliest first.
+    pub saves: Vec<EarlierSave>,
+    /// The luma coefficients as the latest of those saves had them.
     pub coefficients: ComponentStatistics,
 }
 
 /// `last_steps` are those of the JPEG that the pixels come from, whose own grid is passed over.
-pub(super) fn find(luma: &Raster, color: &Raster, last_steps: Option<&[u16; 64]>) -> Option<Past> {
+pub(crate) fn find(luma: &Raster, color: &Raster, last_steps: Option<&[u16; 64]>) -> Option<Past> {
     // Uniform rounding errors have a deviation of 0.29 steps; the shift mixes in coarser ones.
     let jitter = std::array::from_fn(|i| {
         history::JITTER + last_steps.map_or(0.0, |s| 0.7 * f32::from(s[i]))
@@ -42,7 +43,7 @@ pub(super) fn find(luma: &Raster, color: &Raster, last_steps: Option<&[u16; 64]>
     let blocks = quantized(luma, corners(luma, save.offset), &save.steps);
     let coefficients =
         ComponentStatistics::from_blocks(save.steps, (luma.width - save.offset.0) / 8, &blocks);
-    Some(Past { save, coefficients })
+    Some(Past { saves: vec![save], coefficients })
 }
 
 /// Of the whole blocks, in raster order.

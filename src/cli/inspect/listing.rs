@@ -85,7 +85,8 @@ pub struct Spending {
 impl Listing {
     pub fn new(path: String, bytes: &[u8], limits: &Limits) -> Result<Self, Error> {
         let structure = parse(bytes, limits)?;
-        let (frame, description) = (&structure.frame, describe(&structure.frame, bytes.len()));
+        let (frame, description) =
+            (&structure.frame, describe(&structure.frame, bytes.len() as u64));
         Ok(Self {
             path,
             width: frame.width,

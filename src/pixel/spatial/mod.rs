@@ -12,36 +12,53 @@ mod wang;
 use jpegauge_parser::internals::vectorized;
 
 use super::Raster;
-use crate::Record;
 use gradients::Gradients;
 use grid::Grid;
 
 /// The least width and height.
 const SMALLEST: usize = 16;
 
-/// Adds the score of Wang, Sheikh and Bovik, NPBM and the grid.
-pub fn add_spatial_metrics(record: &mut Record, luma: &Raster) {
-    if luma.width.min(luma.height) < SMALLEST {
-        record.warnings.push("too_small_for_spatial_metrics");
-        return;
+/// As [`Record`](crate::Record) documents them.
+#[derive(Default)]
+pub struct SpatialMetrics {
+    pub(crate) wang_score: Option<f64>,
+    pub(crate) wang_blockiness: Option<f64>,
+    pub(crate) wang_activity: Option<f64>,
+    pub(crate) wang_zero_crossings: Option<f64>,
+    pub(crate) npbm: Option<f64>,
+    /// The period and the offset, across and down.
+    pub(crate) grids: [Option<(f64, u32)>; 2],
+    pub(crate) warnings: Vec<&'static str>,
+}
+
+impl SpatialMetrics {
+    /// The score of Wang, Sheikh and Bovik, NPBM and the grid.
+    pub fn of(luma: &Raster) -> Self {
+        if luma.width.min(luma.height) < SMALLEST {
+            return Self::missing("too_small_for_spatial_metrics");
+        }
+        let transposed = transposed(luma);
+        let [columns, rows] = Direction::both(&transposed, luma);
+        let [across, down] =
+            [&columns, &rows].map(|each| wang::Features::new(&each.gradients, each.plane.width));
+        let features = across.mean_with(&down);
+        let [across, down] =
+            [&columns, &rows].map(|each| npbm::mean(each.plane, each.grid.unwrap_or_default()));
+        let wang_score = features.score();
+        Self {
+            wang_score,
+            wang_blockiness: Some(features.blockiness),
+            wang_activity: Some(features.activity),
+            wang_zero_crossings: Some(features.zero_crossings),
+            npbm: across.zip(down).map(|(across, down)| across.midpoint(down)),
+            grids: [columns.grid, rows.grid].map(|grid| grid.map(Grid::in_record)),
+            warnings: wang_score.is_none().then_some("wang_score_undefined").into_iter().collect(),
+        }
     }
-    let transposed = transposed(luma);
-    let [columns, rows] = Direction::both(&transposed, luma);
-    let [across, down] =
-        [&columns, &rows].map(|each| wang::Features::new(&each.gradients, each.plane.width));
-    let features = across.mean_with(&down);
-    record.wang_score = features.score();
-    record.wang_blockiness = Some(features.blockiness);
-    record.wang_activity = Some(features.activity);
-    record.wang_zero_crossings = Some(features.zero_crossings);
-    if record.wang_score.is_none() {
-        record.warnings.push("wang_score_undefined");
+
+    pub(crate) fn missing(warning: &'static str) -> Self {
+        Self { warnings: vec![warning], ..Self::default() }
     }
-    let [across, down] =
-        [&columns, &rows].map(|each| npbm::mean(each.plane, each.grid.unwrap_or_default()));
-    record.npbm = across.zip(down).map(|(across, down)| across.midpoint(down));
-    (record.grid_period_x, record.grid_offset_x) = columns.grid.map(Grid::in_record).unzip();
-    (record.grid_period_y, record.grid_offset_y) = rows.grid.map(Grid::in_record).unzip();
 }
 
 /// NPBM for each square of `cell` pixels, row after row; 0 where a square has no edge. It is empty

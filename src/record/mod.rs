@@ -1,8 +1,11 @@
 //! The result for one file. Every output derives from it.
 
+mod findings;
+
 use serde::Serialize;
 
 use crate::Error;
+pub(crate) use findings::Findings;
 
 /// How far the analysis got.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
