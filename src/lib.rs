@@ -28,6 +28,7 @@ mod options;
 mod pixel;
 mod record;
 mod statistics;
+mod warning;
 
 pub use analysis::{analyze, analyze_with};
 pub use compare::{BlockComparison, Comparison, DensityTest, Thresholds, compare};

@@ -1,0 +1,45 @@
+//! The warnings that the analysis adds to those of the parser, each with its code and meaning.
+
+/// Defines [`Warning`]. A variant's doc comment is the meaning that users are shown.
+macro_rules! warnings {
+    ($($(#[doc = $meaning:literal])+ $name:ident = $code:literal,)+) => {
+        /// Why a figure is missing or less sure. The rules of the standard that a file can break
+        /// are in [`jpegauge_parser::Warning`].
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub(crate) enum Warning {
+            $($(#[doc = $meaning])+ $name,)+
+        }
+
+        impl Warning {
+            /// Each code with its meaning, in the order of the variants.
+            const ALL: &[(&str, &str)] = &[$(($code, concat!($($meaning),+).trim_ascii()),)+];
+
+            /// The name in the record, which stays the same in every release.
+            pub fn code(self) -> &'static str {
+                Self::ALL[self as usize].0
+            }
+        }
+    };
+}
+
+warnings! {
+    /// The picture has so few blocks that the estimates are less sure, or missing.
+    EstimateTinyPicture = "estimate_tiny_picture",
+    /// Almost every block is the same flat one, so the estimates are less sure, or missing.
+    EstimateFlatPicture = "estimate_flat_picture",
+    /// The estimates rest on the sound part of a damaged file, or are missing.
+    EstimatePartialFile = "estimate_partial_file",
+    /// The model has not seen this colour format or precision, so the estimates are less sure, or
+    /// missing.
+    EstimateUnusualFormat = "estimate_unusual_format",
+    /// The picture is under 16 pixels on a side, too small for the spatial metrics.
+    TooSmallForSpatialMetrics = "too_small_for_spatial_metrics",
+    /// One of the features of the Wang score is not above zero, so there is no score.
+    WangScoreUndefined = "wang_score_undefined",
+    /// Transparent pixels were laid over white.
+    AlphaFlattened = "alpha_flattened",
+    /// The JPEG could not be decoded to pixels, or has blocks missing; the other figures stand.
+    PixelsUnavailable = "pixels_unavailable",
+    /// Part of the original in a comparison could not be decoded.
+    OriginalDamaged = "original_damaged",
+}
