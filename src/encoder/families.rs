@@ -61,10 +61,6 @@ impl Given {
         move |steps| steps.map(|step| step.min(cap))
     }
 
-    pub fn nearest_ijg_quality(&self) -> u8 {
-        *self.on_base(&self.tables[..1], &ANNEX_K.1).settings.end() as u8
-    }
-
     pub fn ijg(&self) -> Candidate {
         self.scaled(Family::Ijg, &ANNEX_K)
     }

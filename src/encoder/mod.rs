@@ -4,6 +4,8 @@ mod claims;
 mod families;
 mod formulas;
 mod habits;
+mod known;
+mod scale;
 mod search;
 mod tables;
 
@@ -13,6 +15,9 @@ use jpegauge_parser::internals::vectorized;
 use crate::statistics::ComponentStatistics;
 pub(crate) use claims::{Claims, read as claims};
 use families::{Candidate, Given};
+#[allow(unused_imports)]
+pub(crate) use known::{KnownTables, known_tables};
+pub(crate) use scale::equivalent_quality;
 
 /// A quantization table in row-major order.
 pub(crate) type Steps = [u16; 64];
@@ -119,7 +124,7 @@ impl Identification {
         if distance > family.reach() || !stands_out {
             candidates = vec![Candidate::without_setting(Family::Unknown, ijg_distance)];
         }
-        Self { candidates, ijg_quality: given.nearest_ijg_quality() }
+        Self { candidates, ijg_quality: equivalent_quality(&given.tables[0]) }
     }
 
     /// The family by the tables alone, which no lossless transcoding can change.
