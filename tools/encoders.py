@@ -5,14 +5,18 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jpeglib
 import numpy as np
-import pyjpegli
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, ImageCms
+
+from tools import jpegli as jpegli_library
+from tools import scorer
+from tools.pictures import pictures_in as pictures_in
 
 Pixels = NDArray[np.uint8]
 """Rows, columns and RGB; or rows and columns for grey."""
@@ -30,12 +34,6 @@ _DCT = np.kron(_BASIS, _BASIS).T.astype(np.float32)
 
 def load(path: Path) -> Pixels:
     return np.asarray(Image.open(path).convert("RGB"))
-
-
-def pictures_in(folder: Path) -> list[Path]:
-    """The lossless pictures under a folder."""
-    kinds = {".png", ".webp", ".bmp", ".ppm", ".pgm", ".tif", ".tiff"}
-    return sorted(path for path in folder.rglob("*") if path.suffix.lower() in kinds)
 
 
 def libjpeg(pixels: Pixels, setting: int | Tables, subsampling: str = "4:2:0") -> bytes:
@@ -69,9 +67,8 @@ def mozjpeg(pixels: Pixels, setting: int | Tables, subsampling: str = "4:2:0") -
         return Path(file.name).read_bytes()
 
 
-def jpegli(pixels: Pixels, quality: int) -> bytes:
-    rgb = _as_rgb(pixels)
-    return bytes(pyjpegli.encode(rgb.tobytes(), rgb.shape[1], rgb.shape[0], quality))
+def jpegli(pixels: Pixels, quality: int, subsampling: str = "4:2:0", **modes: bool) -> bytes:
+    return jpegli_library.encode(pixels, quality, SAMPLING[subsampling], **modes)
 
 
 def ffmpeg(pixels: Pixels, qscale: int, subsampling: str = "4:2:0") -> bytes:
@@ -90,7 +87,22 @@ BY_QUALITY: dict[str, Callable[[Pixels, int], bytes]] = {
 
 
 def decode(file: bytes) -> Pixels:
-    return np.asarray(Image.open(io.BytesIO(file)).convert("RGB"))
+    """As sRGB. jpegli's XYB files need their profile for that; other profiles are passed over."""
+    picture = Image.open(io.BytesIO(file))
+    profile = picture.info.get("icc_profile", b"")
+    if "XYB".encode("utf-16-be") in profile:
+        return np.asarray(_to_srgb(profile).apply(picture))
+    return np.asarray(picture.convert("RGB"))
+
+
+@cache
+def _to_srgb(profile: bytes) -> ImageCms.ImageCmsTransform:
+    source, srgb = ImageCms.getOpenProfile(io.BytesIO(profile)), ImageCms.createProfile("sRGB")
+    # Lookup tables of the usual size would lose more than a good JPEG does.
+    exactly = ImageCms.Flags.NOOPTIMIZE
+    return ImageCms.ImageCmsTransform(
+        source, ImageCms.ImageCmsProfile(srgb), "RGB", "RGB", flags=exactly
+    )
 
 
 def luma(pixels: Pixels) -> Pixels:
@@ -133,15 +145,19 @@ class Original:
     """A picture to measure files against."""
 
     def __init__(self, pixels: Pixels) -> None:
-        self.rgb = _as_rgb(pixels).astype(np.float32)
+        self.rgb = _as_rgb(pixels)
         self.luma = luma(pixels).astype(np.float32)
 
     def loss(self, file: bytes) -> Loss:
-        y_plane = Image.open(io.BytesIO(file))
+        decoded, y_plane = decode(file), Image.open(io.BytesIO(file))
         y_plane.draft("L", None)
-        error = np.asarray(y_plane) - self.luma
+        is_coded_as_rgb = y_plane.info.get("adobe_transform") == 0
+        error = (luma(decoded) if is_coded_as_rgb else np.asarray(y_plane)) - self.luma
         rows, columns = error.shape[0] // 8, error.shape[1] // 8
         blocks = error[: 8 * rows, : 8 * columns].reshape(rows, 8, columns, 8).swapaxes(1, 2)
         frequencies = np.square(blocks.reshape(-1, 64) @ _DCT).mean(axis=0)
-        rgb = np.square(decode(file) - self.rgb).mean()
+        rgb = np.square(np.subtract(decoded, self.rgb, dtype=np.float32)).mean()
         return Loss(float(np.square(error).mean()), float(rgb), frequencies)
+
+    def ssimulacra2(self, file: bytes) -> float:
+        return scorer.ssimulacra2(self.rgb, decode(file))

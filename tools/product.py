@@ -15,11 +15,12 @@ Record = dict[str, Any]
 
 
 @cache
-def build(kind: str = "--bin", name: str = "jpegauge") -> Path:
-    """The release build of a program, or the one that JPEGAUGE_PREBUILT says is up to date."""
-    if "JPEGAUGE_PREBUILT" in os.environ:
-        return Path(os.environ["JPEGAUGE_PREBUILT"]) / name
-    command = ["cargo", "build", "--quiet", "--release", "--message-format=json", kind, name]
+def build(name: str = "jpegauge", package: str = "jpegauge") -> Path:
+    """The release build of a program, unless the folder JPEGAUGE_PREBUILT has it."""
+    if (folder := os.environ.get("JPEGAUGE_PREBUILT")) and Path(folder, name).exists():
+        return Path(folder, name)
+    command = ["cargo", "build", "-q", "--release", "--message-format=json"]
+    command += ["--package", package, "--bin", name]
     messages = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
     made = [json.loads(line).get("executable") for line in messages.splitlines()]
     return Path(next(filter(None, reversed(made))))
