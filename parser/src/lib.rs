@@ -41,7 +41,7 @@ pub use zigzag::NATURAL_INDEX;
 #[doc(hidden)]
 pub mod internals {
     pub use crate::coefficients::read_coefficients_with;
-    pub use crate::cpu::{Instructions, vectorized};
+    pub use crate::cpu::{Instructions, simd_level, vectorized};
     pub use crate::entropy::{Outcome, Tuning, decode};
     pub use crate::sink::{BlockRow, Coefficient, Sink, unpack};
     pub use crate::sniff::other_format;

@@ -1,19 +1,10 @@
 //! Run-time choice of instruction set. Every path gives the same results.
 
+mod choice;
 #[cfg(target_arch = "x86_64")]
 pub(crate) mod x86;
 
-/// The instruction sets that have paths of their own, from the narrowest.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Instructions {
-    /// The target's baseline.
-    Portable,
-    /// AVX2 with BMI2.
-    Avx2,
-    /// AVX-512 as Ice Lake and Zen 4 have it.
-    #[default]
-    Avx512,
-}
+pub use choice::{Instructions, simd_level};
 
 /// The instructions that a hot loop may use. Holding a value proves that the CPU has them.
 pub(crate) trait Cpu: Copy + Send + Sync + 'static {

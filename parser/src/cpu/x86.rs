@@ -3,18 +3,18 @@
 use std::arch::x86_64::*;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Avx2, Avx512, Level, i16x32, kernel, mask16x32, u32x8, u32x16};
+use fearless_simd::{Avx2, Avx512, i16x32, kernel, mask16x32, u32x8, u32x16};
 
-use super::{Cpu, Instructions};
+use super::{Cpu, Instructions, simd_level};
 
 #[inline]
 pub(crate) fn avx2(allowed: Instructions) -> Option<Avx2> {
-    Level::new().as_avx2().filter(|_| allowed >= Instructions::Avx2)
+    simd_level().as_avx2().filter(|_| allowed >= Instructions::Avx2)
 }
 
 #[inline]
 pub(crate) fn avx512(allowed: Instructions) -> Option<Avx512> {
-    Level::new().as_avx512().filter(|_| allowed >= Instructions::Avx512)
+    simd_level().as_avx512().filter(|_| allowed >= Instructions::Avx512)
 }
 
 impl Cpu for Avx2 {
