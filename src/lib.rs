@@ -28,6 +28,7 @@ mod options;
 mod pixel;
 mod record;
 mod statistics;
+mod threads;
 mod warning;
 
 pub use analysis::{analyze, analyze_with};

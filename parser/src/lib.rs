@@ -23,7 +23,6 @@ mod limits;
 mod markers;
 mod sink;
 mod sniff;
-mod threads;
 mod warning;
 mod zigzag;
 
@@ -45,6 +44,5 @@ pub mod internals {
     pub use crate::entropy::{Outcome, Tuning, decode};
     pub use crate::sink::{BlockRow, Coefficient, Sink, unpack};
     pub use crate::sniff::other_format;
-    pub use crate::threads::spawn_beside;
     pub use crate::zigzag::ZIGZAG_INDEX;
 }

@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::{panic, thread};
 
-use jpegauge_parser::internals::spawn_beside;
+use crate::threads::spawn_beside;
 use jpegauge_parser::{Limit, Limits};
 
 use crate::{Error, Options, Record, analyze_with};

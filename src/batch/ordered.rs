@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use jpegauge_parser::internals::spawn_beside;
+use crate::threads::spawn_beside;
 
 /// How far each thread may run ahead of a slow item. It bounds the results held in memory.
 const LEAD_PER_THREAD: usize = 64;

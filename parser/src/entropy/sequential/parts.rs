@@ -8,7 +8,6 @@ use crate::Scan;
 use crate::entropy::layout::Layout;
 use crate::markers::restart_offsets;
 use crate::sink::Sink;
-use crate::threads::spawn_beside;
 
 /// The bytes in a part: far more than a thread costs to start, and few enough to share evenly.
 const PART_LENGTH: usize = 128 << 10;
@@ -66,7 +65,7 @@ pub(super) fn share<S: Sink, R: Send>(
         // Where the system refuses a thread, the others take its share.
         let start = |_| {
             let mut fork = sink.fork()?;
-            spawn_beside(scope, move || (work(&mut fork), fork)).ok()
+            thread::Builder::new().spawn_scoped(scope, move || (work(&mut fork), fork)).ok()
         };
         let helpers: Vec<_> =
             (1..threads.min(parts.len()).min(MOST_THREADS)).map_while(start).collect();
