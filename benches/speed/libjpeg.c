@@ -1,66 +1,82 @@
-/* The peer: the system's libjpeg-turbo. Reads a folder's name from each line of standard input, and
- * answers with the seconds that jpeg_read_coefficients takes for the files in it, from memory. */
+/* The peer: the system's libjpeg-turbo as a whole process.
+ *
+ *   libjpeg-peer read FOLDER...      reads the coefficients of every file
+ *   libjpeg-peer recode FOLDER...    decodes every file, and encodes it again in memory
+ */
 #include <dirent.h>
-#include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include <jpeglib.h>
 
-static jmp_buf on_error;
-
-static void stop(j_common_ptr reader) { (void)reader, longjmp(on_error, 1); }
-static void stay_silent(j_common_ptr reader, int level) { (void)reader, (void)level; }
-
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return time.tv_sec + time.tv_nsec / 1e9;
+static void fail(const char *path) {
+    perror(path);
+    exit(1);
 }
 
-static double time_file(const char *path) {
+static unsigned char *read_file(const char *path, size_t *length) {
     FILE *file = fopen(path, "rb");
-    if (!file || fseek(file, 0, SEEK_END)) exit(1);
-    size_t length = ftell(file);
-    unsigned char *bytes = malloc(length);
+    if (!file || fseek(file, 0, SEEK_END)) fail(path);
+    *length = ftell(file);
+    unsigned char *bytes = malloc(*length);
     rewind(file);
-    if (fread(bytes, 1, length, file) != length) exit(1);
+    if (!bytes || fread(bytes, 1, *length, file) != *length) fail(path);
     fclose(file);
-
-    struct jpeg_decompress_struct reader;
-    struct jpeg_error_mgr errors;
-    reader.err = jpeg_std_error(&errors);
-    errors.error_exit = stop;
-    errors.emit_message = stay_silent;
-    double start = now();
-    jpeg_create_decompress(&reader);
-    if (!setjmp(on_error)) {
-        jpeg_mem_src(&reader, bytes, length);
-        jpeg_read_header(&reader, TRUE);
-        jpeg_read_coefficients(&reader);
-    }
-    jpeg_destroy_decompress(&reader);
-    double seconds = now() - start;
-    free(bytes);
-    return seconds;
+    return bytes;
 }
 
-int main(void) {
-    char folder[4096], path[8192];
-    while (fgets(folder, sizeof folder, stdin)) {
-        folder[strcspn(folder, "\n")] = 0;
-        DIR *listing = opendir(folder);
-        if (!listing) return 1;
-        double seconds = 0;
+/* The cheapest second save: row by row, at quality 75, with the standard Huffman tables. */
+static void recode(struct jpeg_decompress_struct *reader) {
+    struct jpeg_compress_struct writer = {.err = reader->err};
+    unsigned char *file = NULL;
+    unsigned long length = 0;
+    jpeg_start_decompress(reader);
+    jpeg_create_compress(&writer);
+    jpeg_mem_dest(&writer, &file, &length);
+    writer.image_width = reader->output_width;
+    writer.image_height = reader->output_height;
+    writer.input_components = reader->output_components;
+    writer.in_color_space = reader->out_color_space;
+    jpeg_set_defaults(&writer);
+    writer.comp_info[0].h_samp_factor = reader->comp_info[0].h_samp_factor;
+    writer.comp_info[0].v_samp_factor = reader->comp_info[0].v_samp_factor;
+    jpeg_start_compress(&writer, TRUE);
+    JSAMPARRAY rows = reader->mem->alloc_sarray(
+        (j_common_ptr)reader, JPOOL_IMAGE, reader->output_width * reader->output_components, 16);
+    while (reader->output_scanline < reader->output_height)
+        jpeg_write_scanlines(&writer, rows, jpeg_read_scanlines(reader, rows, 16));
+    jpeg_finish_compress(&writer);
+    jpeg_destroy_compress(&writer);
+    free(file);
+}
+
+static void visit(const char *path, int recodes) {
+    size_t length;
+    unsigned char *bytes = read_file(path, &length);
+    struct jpeg_error_mgr errors;
+    struct jpeg_decompress_struct reader = {.err = jpeg_std_error(&errors)};
+    jpeg_create_decompress(&reader);
+    jpeg_mem_src(&reader, bytes, length);
+    jpeg_read_header(&reader, TRUE);
+    if (recodes)
+        recode(&reader);
+    else
+        jpeg_read_coefficients(&reader);
+    jpeg_destroy_decompress(&reader);
+    free(bytes);
+}
+
+int main(int count, char **arguments) {
+    for (int index = 2; index < count; index++) {
+        DIR *listing = opendir(arguments[index]);
+        if (!listing) fail(arguments[index]);
         for (struct dirent *entry; (entry = readdir(listing));) {
-            snprintf(path, sizeof path, "%s/%s", folder, entry->d_name);
-            if (entry->d_name[0] != '.') seconds += time_file(path);
+            char path[8192];
+            snprintf(path, sizeof path, "%s/%s", arguments[index], entry->d_name);
+            if (entry->d_name[0] != '.') visit(path, !strcmp(arguments[1], "recode"));
         }
         closedir(listing);
-        printf("%.9f\n", seconds);
-        fflush(stdout);
     }
     return 0;
 }

@@ -1,164 +1,159 @@
-//! jpegauge beside its peers, on the same files: `cargo bench`. Name `analysis`, `peers`, `command`
-//! or `spatial` after `--` for one table.
-//!
-//! It needs `../shared`, `cjpeg`, libjpeg-turbo's headers and ImageMagick.
+//! jpegauge beside libjpeg-turbo, on the same files. `cargo bench --bench speed -- --help` lists
+//! the choices.
 
+mod decoders;
+mod pictures;
+mod programs;
 mod sets;
 mod timing;
 
+use std::path::PathBuf;
 use std::process::Command;
 
-use jpegauge::internals::{SpatialMetrics, jpeg_luma};
-use jpegauge::{Limits, analyze};
-use jpegauge_parser::{NATURAL_INDEX, read_coefficients};
+use clap::Parser;
+use pictures::Pictures;
+use programs::{JPEGAUGE, Programs};
 use sets::Set;
-use timing::{Libjpeg, over, ratios, run};
-use zune_jpeg::zune_core::bytestream::ZCursor;
+use timing::{median, ratios, run};
+
+/// A set is named again and again up to this size, so that a program's start counts for little.
+const BYTES_A_RUN: u64 = 40_000_000;
+
+const ANALYZE: &[&str] = &["--format", "jsonl"];
+
+#[derive(Parser)]
+struct Args {
+    /// The tables to print
+    #[arg(value_enum, default_values = ["core", "threads", "memory"])]
+    tables: Vec<Table>,
+    /// Make the files from the lossless pictures under this folder, not from generated ones
+    #[arg(long, value_name = "FOLDER")]
+    pictures: Vec<PathBuf>,
+    /// Each figure is the median of this many runs
+    #[arg(long, default_value_t = 7)]
+    rounds: usize,
+    /// Cargo passes this
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Table {
+    /// Each kind of work on one core, against libjpeg-turbo
+    Core,
+    /// Two threads against one
+    Threads,
+    /// The most memory held
+    Memory,
+    /// The library beside other decoders, and ImageMagick's guess at the quality
+    Decoders,
+    /// Only make the files, and name their folders
+    Sets,
+}
+
+struct Bench {
+    programs: Programs,
+    rounds: usize,
+    photos: [Set; 3],
+    imagenet: Set,
+    thumbnails: Set,
+    large: Set,
+}
 
 fn main() {
-    let wanted: Vec<_> = std::env::args().skip(1).filter(|name| !name.starts_with('-')).collect();
-    let tables: [(_, fn()); 4] =
-        [("analysis", analysis), ("peers", peers), ("command", command), ("spatial", spatial)];
-    for (name, table) in tables {
-        if wanted.is_empty() || wanted.iter().any(|each| each == name) {
-            table();
-            println!();
+    let args = Args::parse();
+    let pictures = Pictures::in_folders(&args.pictures);
+    let bench = Bench {
+        programs: Programs::find(),
+        rounds: args.rounds.max(1),
+        photos: sets::photos(&pictures),
+        imagenet: sets::imagenet(&pictures),
+        thumbnails: sets::thumbnails(&pictures),
+        large: sets::large(&pictures),
+    };
+    for table in args.tables {
+        match table {
+            Table::Core => bench.core(),
+            Table::Threads => bench.threads(),
+            Table::Memory => bench.memory(),
+            Table::Decoders => decoders::print(&bench),
+            Table::Sets => bench.sets().for_each(|set| println!("{}", set.folder.display())),
+        }
+        println!();
+    }
+}
+
+impl Bench {
+    fn sets(&self) -> impl Iterator<Item = &Set> {
+        self.photos.iter().chain([&self.imagenet, &self.thumbnails])
+    }
+
+    fn core(&self) {
+        heading(&["work", "files", "kB a file", "ms a file", "libjpeg-turbo", "times as fast"]);
+        let lambda = ["lambda", "--format", "csv"];
+        let pixel = ["--pixel", "--format", "jsonl"];
+        let advise = ["advise", "--format", "jsonl"];
+        self.sets().for_each(|set| self.against("analysis", ANALYZE, "read", set));
+        self.against("`lambda --format csv`", &lambda, "read", &self.imagenet);
+        self.against("`--pixel`", &pixel, "read", &self.imagenet);
+        self.sets().for_each(|set| self.against("`advise`", &advise, "recode", set));
+    }
+
+    fn against(&self, work: &str, flags: &[&str], peers_work: &str, set: &Set) {
+        let folders = repeated(set, if flags == ANALYZE { BYTES_A_RUN } else { BYTES_A_RUN / 4 });
+        let mut ours = self.programs.on_one_core(JPEGAUGE);
+        ours.args(flags).args(["--jobs", "1"]).args(&folders);
+        let [seconds, peer] =
+            ratios(self.rounds, || [run(&mut ours), self.programs.libjpeg(peers_work, &folders)]);
+        let files = set.paths().len() as f64;
+        let milliseconds = 1e3 * seconds / files / folders.len() as f64;
+        println!(
+            "| {work} | {} | {:.0} | {milliseconds:.3} | {} | {} |",
+            set.name,
+            set.bytes() as f64 / files / 1e3,
+            figure(milliseconds / peer, 3, ""),
+            figure(peer.recip(), 2, "×"),
+        );
+    }
+
+    fn threads(&self) {
+        heading(&["files", "one thread, ms", "two threads against one"]);
+        let batches = [&self.photos[0], &self.imagenet, &self.thumbnails];
+        let batches = batches.map(|set| (set, repeated(set, 2 * BYTES_A_RUN)));
+        for (set, folders) in batches.into_iter().chain([(&self.large, repeated(&self.large, 1))]) {
+            let with_jobs = |jobs| {
+                run(Command::new(JPEGAUGE).args(ANALYZE).args(["--jobs", jobs]).args(&folders))
+            };
+            let [alone, gain] = ratios(self.rounds, || ["1", "2"].map(with_jobs));
+            let count = folders.len() * set.paths().len();
+            println!("| {count} × {} | {:.0} | {gain:.2}× |", set.name, 1e3 * alone);
+        }
+        let tiny = concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/small-baseline.jpg");
+        let [start] = ratios(20 * self.rounds, || [run(Command::new(JPEGAUGE).arg(tiny))]);
+        println!("\nFrom start to exit, one tiny file takes {:.1} ms.", 1e3 * start);
+    }
+
+    fn memory(&self) {
+        const MIB: f64 = (1 << 20) as f64;
+        heading(&["work", "file", "its size, MiB", "memory beyond that, MiB"]);
+        let size = self.large.bytes() as f64;
+        for (work, flags) in [("analysis", ANALYZE), ("`advise`", &["advise"])] {
+            let peak = |_| programs::peak_memory(flags, &self.large.folder).unwrap_or(f64::NAN);
+            let beyond = figure((median((0..3).map(peak)) - size) / MIB, 1, "");
+            println!("| {work} | {} | {:.1} | {beyond} |", self.large.name, size / MIB);
         }
     }
 }
 
-fn photo_sets() -> impl Iterator<Item = Set> {
-    let layouts = |quality| {
-        ["baseline", "restarts", "progressive"].map(|layout| sets::photos(quality, layout))
-    };
-    [90, 75].into_iter().flat_map(layouts).chain([sets::cameras()])
+fn repeated(set: &Set, bytes: u64) -> Vec<PathBuf> {
+    vec![set.folder.clone(); bytes.div_ceil(set.bytes()) as usize]
 }
 
 fn heading(columns: &[&str]) {
     println!("| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
 }
 
-/// The Huffman symbols of a sequential coding of the file, less its runs of sixteen zeros.
-fn symbols(file: &[u8]) -> usize {
-    let planes =
-        read_coefficients(file, &Limits::default()).map(|read| read.planes).unwrap_or_default();
-    let in_block = |block: &[i16; 64]| {
-        let has_end_of_block = block[usize::from(NATURAL_INDEX[63])] == 0;
-        1 + block[1..].iter().filter(|&&value| value != 0).count() + usize::from(has_end_of_block)
-    };
-    planes.iter().flat_map(|plane| &plane.blocks).map(in_block).sum()
-}
-
-fn analysis() {
-    let (mut libjpeg, clock_rate) = (Libjpeg::start(), timing::clock_rate());
-    heading(&[
-        "files",
-        "libjpeg-turbo, ms a file",
-        "`analyze`",
-        "coefficient export",
-        "`analyze`, cycles a symbol",
-    ]);
-    for set in photo_sets().chain([sets::thumbnails()]) {
-        let files = set.read();
-        let [peer, analysis, export] = ratios(if files.len() > 1000 { 5 } else { 15 }, || {
-            [
-                libjpeg.read_coefficients(&set.folder),
-                over(&files, |file| analyze(file)),
-                over(&files, |file| read_coefficients(file, &Limits::default())),
-            ]
-        });
-        let cycles = peer / analysis * clock_rate
-            / files.iter().map(|file| symbols(file)).sum::<usize>() as f64;
-        let each = 1e3 * peer / files.len() as f64;
-        println!("| {} | {each:.3} | {analysis:.2}× | {export:.2}× | {cycles:.1} |", set.name);
-    }
-    println!("\nThe clock ran at {:.2} GHz.", clock_rate / 1e9);
-}
-
-fn peers() {
-    let mut libjpeg = Libjpeg::start();
-    heading(&[
-        "files",
-        "zune-jpeg, full decode",
-        "jpeg-decoder, full decode",
-        "`identify -format %Q`",
-        "`identify -ping -format %Q`",
-    ]);
-    for set in photo_sets() {
-        let files = set.read();
-        let identify = |flags: &[&str]| {
-            run(Command::new("identify").args(flags).args(["-format", "%Q"]).args(set.paths()))
-        };
-        let [_, zune, jpeg_decoder, whole, headers] = ratios(5, || {
-            [
-                libjpeg.read_coefficients(&set.folder),
-                over(&files, |file| zune_jpeg::JpegDecoder::new(ZCursor::new(file)).decode()),
-                over(&files, |file| jpeg_decoder::Decoder::new(&file[..]).decode()),
-                identify(&[]),
-                identify(&["-ping"]),
-            ]
-        });
-        println!(
-            "| {} | {zune:.2}× | {jpeg_decoder:.2}× | {whole:.2}× | {headers:.2}× |",
-            set.name
-        );
-    }
-}
-
-/// The whole program, with its start, its reading of the files and its output.
-fn command() {
-    let jpegauge = |jobs: &str, paths: &[std::path::PathBuf]| {
-        run(Command::new(env!("CARGO_BIN_EXE_jpegauge"))
-            .args(["--format", "jsonl", "--jobs", jobs])
-            .args(paths))
-    };
-    let mut libjpeg = Libjpeg::start();
-    heading(&[
-        "files",
-        "one thread, ms",
-        "against libjpeg-turbo from memory",
-        "two threads against one",
-    ]);
-    for (set, repeats) in
-        [(sets::photos(90, "baseline"), 20), (sets::thumbnails(), 1), (sets::large(), 1)]
-    {
-        let paths = vec![set.folder.clone(); repeats];
-        let [alone, peer, two_threads] = ratios(9, || {
-            [
-                jpegauge("1", &paths),
-                repeats as f64 * libjpeg.read_coefficients(&set.folder),
-                jpegauge("2", &paths),
-            ]
-        });
-        let count = repeats * set.paths().len();
-        println!(
-            "| {count} × {} | {:.0} | {:.2}× | {two_threads:.2}× |",
-            set.name,
-            1e3 * alone,
-            peer.recip()
-        );
-    }
-    let small = [concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/small-baseline.jpg").into()];
-    println!(
-        "\nFrom start to exit, one tiny file takes {:.2} ms.",
-        1e3 * ratios(200, || [jpegauge("1", &small)])[0]
-    );
-}
-
-fn spatial() {
-    heading(&["files", "luma decode, ms a file", "both spatial metrics, as a share of that"]);
-    for set in [sets::photos(90, "baseline"), sets::photos(75, "baseline")] {
-        let decode =
-            |file: &Vec<u8>| jpeg_luma(file, true, &Limits::default()).expect("the file is sound");
-        let files = set.read();
-        let pictures: Vec<_> = files.iter().map(decode).collect();
-        let [decoding, metrics] =
-            ratios(15, || [over(&files, decode), over(&pictures, SpatialMetrics::of)]);
-        println!(
-            "| {} | {:.2} | {:.2} |",
-            set.name,
-            1e3 * decoding / files.len() as f64,
-            metrics.recip()
-        );
-    }
+/// NaN stands for a figure whose program is not installed.
+fn figure(value: f64, decimals: usize, unit: &str) -> String {
+    if value.is_nan() { "not measured".to_owned() } else { format!("{value:.decimals$}{unit}") }
 }

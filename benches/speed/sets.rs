@@ -1,11 +1,19 @@
-//! The files to time, made once with `cjpeg` and kept in the build folder.
+//! The files to time, made once and kept in the build folder.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use image::{RgbImage, imageops};
-use testkit::{Rgb, shared};
+use testkit::Rgb;
+use testkit::libjpeg::{Layout, Settings, encode, transcode};
+
+use crate::pictures::{Pictures, fitted};
+
+/// The most pictures that a set of small files takes.
+const SMALL_PICTURES: usize = 300;
+
+/// The radius of an unsharp mask, as photo sites apply one to their small sizes. With it, photos
+/// come to ImageNet's mean of about 110 kB.
+const SHARPENING: f32 = 1.0;
 
 pub struct Set {
     pub name: String,
@@ -22,8 +30,13 @@ impl Set {
         self.paths().iter().map(|path| std::fs::read(path).expect("the set is readable")).collect()
     }
 
-    fn made(name: &str, files: impl Iterator<Item = Vec<u8>>) -> Self {
-        let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name.replace([' ', ','], "-"));
+    pub fn bytes(&self) -> u64 {
+        self.paths().iter().map(|path| path.metadata().expect("the set is readable").len()).sum()
+    }
+
+    fn made(name: &str, pictures: &Pictures, files: impl Iterator<Item = Vec<u8>>) -> Self {
+        let sets = Path::new(env!("CARGO_TARGET_TMPDIR")).join(pictures.key());
+        let folder = sets.join(name.to_lowercase().replace(',', "").replace(' ', "-"));
         if !folder.exists() {
             let unfinished = folder.with_extension("part");
             std::fs::create_dir_all(&unfinished).expect("the build folder is writable");
@@ -37,56 +50,55 @@ impl Set {
     }
 }
 
-fn originals(folder: &str) -> impl Iterator<Item = RgbImage> + use<> {
-    let paths = shared::files(&format!("originals/train/{folder}"));
-    paths.into_iter().map(|path| image::open(path).expect("the original is readable").into_rgb8())
-}
-
-fn cjpeg(picture: RgbImage, flags: &str) -> Vec<u8> {
+fn saved(picture: &RgbImage, settings: Settings) -> Vec<u8> {
     let (width, height) = (picture.width() as usize, picture.height() as usize);
-    let ppm = Rgb { width, height, samples: picture.into_raw() }.to_ppm();
-    let mut command = Command::new("cjpeg");
-    command.args(flags.split_whitespace()).stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut cjpeg = command.spawn().expect("cjpeg is installed");
-    let mut input = cjpeg.stdin.take().expect("it was piped");
-    std::thread::spawn(move || input.write_all(&ppm));
-    cjpeg.wait_with_output().expect("cjpeg runs").stdout
+    encode(&Rgb { width, height, samples: picture.to_vec() }, settings)
 }
 
-pub fn photos(quality: u8, layout: &str) -> Set {
-    let flag = match layout {
-        "restarts" => "-restart 1",
-        "progressive" => "-progressive",
-        _ => "",
+/// As `cjpeg -restart 1` lays out a 4:2:0 picture.
+fn restart_each_row(picture: &RgbImage) -> Layout {
+    Layout { restart_interval: picture.width().div_ceil(16) as u16, ..Layout::default() }
+}
+
+/// Twelve of 1, 2 and 3 megapixels at quality 90 and 4:2:0: baseline, with restarts, progressive.
+pub fn photos(pictures: &Pictures) -> [Set; 3] {
+    let set = |name, layout: fn(&RgbImage) -> Layout| {
+        let sizes = (0..12).map(|index| (1024 * (1 + index % 3), 1024));
+        let file = |photo| transcode(&saved(&photo, Settings::libjpeg(90)), layout(&photo));
+        Set::made(name, pictures, pictures.mosaics(sizes).map(file))
     };
-    let files =
-        originals("clic").map(|picture| cjpeg(picture, &format!("-quality {quality} {flag}")));
-    Set::made(&format!("quality {quality}, {layout}"), files)
+    [
+        set("photos, baseline", |_| Layout::default()),
+        set("photos, restarts", restart_each_row),
+        set("photos, progressive", |_| Layout { progressive: true, ..Layout::default() }),
+    ]
 }
 
-pub fn cameras() -> Set {
-    Set { name: "cameras".to_owned(), folder: shared::path("jpegs/cameras") }
+/// As in ImageNet: 500 × 375, and two thirds at quality 96 and 4:4:4, each of those with Huffman
+/// tables of its own. The rest are 4:2:0 at the qualities that are usual on the web.
+pub fn imagenet(pictures: &Pictures) -> Set {
+    let file = |(index, picture): (usize, RgbImage)| {
+        let picture = imageops::unsharpen(&fitted(picture, 500, 375), SHARPENING, 0);
+        if index % 3 == 2 {
+            return saved(&picture, Settings::libjpeg([75, 90, 80, 95, 85][index / 3 % 5]));
+        }
+        let file = saved(&picture, Settings { sampling: Some((1, 1)), ..Settings::libjpeg(96) });
+        transcode(&file, Layout { optimize: true, ..Layout::default() })
+    };
+    Set::made("ImageNet-like", pictures, pictures.sample(SMALL_PICTURES).enumerate().map(file))
 }
 
-/// 250 pictures at four qualities, each ten times over.
-pub fn thumbnails() -> Set {
-    let files = originals("cid22").flat_map(|picture| {
-        let small = imageops::resize(&picture, 256, 256, imageops::FilterType::Lanczos3);
-        let files =
-            [70, 75, 80, 85].map(|quality| cjpeg(small.clone(), &format!("-quality {quality}")));
-        files.into_iter().cycle().take(40)
+/// 256 × 256, each picture at four qualities.
+pub fn thumbnails(pictures: &Pictures) -> Set {
+    let files = pictures.sample(SMALL_PICTURES).flat_map(|picture| {
+        let small = fitted(picture, 256, 256);
+        [70, 75, 80, 85].map(|quality| saved(&small, Settings::libjpeg(quality)))
     });
-    Set::made("thumbnails", files)
+    Set::made("thumbnails", pictures, files)
 }
 
 /// One file of 25 megapixels, with restart intervals.
-pub fn large() -> Set {
-    let mosaic = || {
-        let mut mosaic = RgbImage::new(6144, 4096);
-        for (index, tile) in (0..24).zip(originals("clic")) {
-            imageops::replace(&mut mosaic, &tile, index % 6 * 1024, index / 6 * 1024);
-        }
-        cjpeg(mosaic, "-quality 90 -restart 1")
-    };
-    Set::made("large", std::iter::once_with(mosaic))
+pub fn large(pictures: &Pictures) -> Set {
+    let file = |photo| transcode(&saved(&photo, Settings::libjpeg(90)), restart_each_row(&photo));
+    Set::made("25 megapixels", pictures, pictures.mosaics([(6144, 4096)]).map(file))
 }

@@ -1,8 +1,6 @@
 //! Times contestants in turns, so that a noisy machine slows them alike.
 
-use std::io::{BufRead, BufReader, Write};
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 pub fn seconds<R>(work: impl FnOnce() -> R) -> f64 {
@@ -16,10 +14,13 @@ pub fn over<F, R>(files: &[F], work: impl Fn(&F) -> R) -> f64 {
     files.iter().map(|file| seconds(|| drop(std::hint::black_box(work(file))))).sum()
 }
 
+/// The seconds from a program's start to its exit. One that fails would be fast for no merit.
 pub fn run(command: &mut Command) -> f64 {
-    seconds(|| {
-        command.stdout(Stdio::null()).stderr(Stdio::null()).status().expect("it is installed")
-    })
+    let start = Instant::now();
+    let ended = command.stdout(Stdio::null()).output().expect("the program starts");
+    let seconds = start.elapsed().as_secs_f64();
+    assert!(ended.status.success(), "{command:?}: {}", String::from_utf8_lossy(&ended.stderr));
+    seconds
 }
 
 pub fn median(values: impl Iterator<Item = f64>) -> f64 {
@@ -29,6 +30,7 @@ pub fn median(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// The median of the first contestant's seconds, then of how many times as fast each other one is.
+/// A round to warm the caches comes first.
 pub fn ratios<const N: usize>(rounds: usize, mut round: impl FnMut() -> [f64; N]) -> [f64; N] {
     let rounds: Vec<_> = (0..=rounds).map(|_| round()).skip(1).collect();
     std::array::from_fn(|index| {
@@ -36,40 +38,4 @@ pub fn ratios<const N: usize>(rounds: usize, mut round: impl FnMut() -> [f64; N]
             rounds.iter().map(|times| if index == 0 { times[0] } else { times[0] / times[index] }),
         )
     })
-}
-
-/// Cycles a second, from a chain of multiplications (three cycles on current x86) and xors (one).
-pub fn clock_rate() -> f64 {
-    const LENGTH: u32 = 20_000_000;
-    let chain = || (0..LENGTH).fold(std::hint::black_box(3u64), |x, _| x.wrapping_mul(x) ^ 2);
-    4.0 * f64::from(LENGTH) / median((0..5).map(|_| seconds(chain)))
-}
-
-/// `libjpeg.c`, built and waiting.
-pub struct Libjpeg(Child);
-
-impl Libjpeg {
-    pub fn start() -> Self {
-        let program = Path::new(env!("CARGO_TARGET_TMPDIR")).join("libjpeg-peer");
-        let source = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/speed/libjpeg.c");
-        let built = Command::new("cc").args(["-O2", source, "-ljpeg", "-o"]).arg(&program).status();
-        assert!(built.is_ok_and(|status| status.success()), "libjpeg-turbo's headers are needed");
-        Self(
-            Command::new(program)
-                .stdin(Stdio::piped())
-                .stdout(Stdio::piped())
-                .spawn()
-                .expect("it was built"),
-        )
-    }
-
-    pub fn read_coefficients(&mut self, folder: &Path) -> f64 {
-        writeln!(self.0.stdin.as_ref().expect("it was piped"), "{}", folder.display())
-            .expect("it is waiting");
-        let mut answer = String::new();
-        BufReader::new(self.0.stdout.as_mut().expect("it was piped"))
-            .read_line(&mut answer)
-            .expect("it answers");
-        answer.trim().parse().expect("it answers with seconds")
-    }
 }
