@@ -26,11 +26,17 @@ pub fn analyze_with(bytes: &[u8], options: &Options) -> Record {
 }
 
 /// [`analyze_with`] for callers that want the error itself.
+///
+/// # Errors
+///
+/// If the bytes are no picture, are broken before the picture begins, or are past one of the
+/// [`Limits`]; [`Error::kind`] tells which. Damage that leaves part of a picture is no error.
 pub fn try_analyze(bytes: &[u8], options: &Options) -> Result<Record, Error> {
-    match pixel::is_bitmap(bytes) {
+    let analysis = match pixel::is_bitmap(bytes) {
         true => analyze_bitmap(bytes, &options.limits),
         false => analyze_jpeg(bytes, options),
-    }
+    };
+    analysis.map_err(|error| error.worded_for(options.caller))
 }
 
 fn analyze_jpeg(bytes: &[u8], options: &Options) -> Result<Record, Error> {

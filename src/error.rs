@@ -1,5 +1,7 @@
 //! Why there is no result.
 
+use std::{fmt, io};
+
 use jpegauge_parser::{ErrorKind as ParserKind, Limit};
 
 /// The broad cause of an [`Error`].
@@ -20,12 +22,27 @@ pub enum ErrorKind {
     Io,
 }
 
+/// Who asks for a result. It decides how an [`Error`] names the limit that could be raised.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Caller {
+    /// By its field, as in `Limits::max_pixels`.
+    #[default]
+    Rust,
+    /// By its flag, as in `--max-pixels`.
+    CommandLine,
+    /// By its keyword, as in `limits=Limits(max_pixels=...)`.
+    Python,
+}
+
 /// A file for which there is no result. `Display` names the cause.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{message}")]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// The type and the field of the limit that was passed.
+    limit: Option<(&'static str, &'static str)>,
+    caller: Caller,
 }
 
 impl Error {
@@ -34,10 +51,36 @@ impl Error {
         self.kind
     }
 
+    /// The same error, naming a limit as `caller` would set it.
+    #[must_use]
+    pub fn worded_for(self, caller: Caller) -> Self {
+        Self { caller, ..self }
+    }
+
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into() }
+        Self { kind, message: message.into(), limit: None, caller: Caller::Rust }
+    }
+
+    /// The refusal of what is past the limit that `field` of the type `owner` sets.
+    pub(crate) fn past_limit(cause: String, owner: &'static str, field: &'static str) -> Self {
+        Self { limit: Some((owner, field)), ..Self::new(ErrorKind::TooLarge, cause) }
     }
 }
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&self.message)?;
+        let Some((owner, field)) = self.limit else { return Ok(()) };
+        out.write_str("; raise it with ")?;
+        match self.caller {
+            Caller::Rust => write!(out, "{owner}::{field}"),
+            Caller::CommandLine => write!(out, "--{}", field.replace('_', "-")),
+            Caller::Python => write!(out, "limits=Limits({field}=...)"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
 
 impl From<jpegauge_parser::Error> for Error {
     fn from(error: jpegauge_parser::Error) -> Self {
@@ -47,18 +90,21 @@ impl From<jpegauge_parser::Error> for Error {
             ParserKind::LimitExceeded(_) | ParserKind::OutOfMemory => ErrorKind::TooLarge,
             _ => ErrorKind::Unsupported,
         };
-        let flag = match error.kind() {
-            ParserKind::LimitExceeded(Limit::Pixels) => "--max-pixels",
-            ParserKind::LimitExceeded(Limit::Bytes) => "--max-bytes",
-            ParserKind::LimitExceeded(Limit::Scans) => "--max-scans",
+        let field = match error.kind() {
+            ParserKind::LimitExceeded(Limit::Pixels) => "max_pixels",
+            ParserKind::LimitExceeded(Limit::Bytes) => "max_bytes",
+            ParserKind::LimitExceeded(Limit::Scans) => "max_scans",
             _ => return Self::new(kind, error.to_string()),
         };
-        Self::new(kind, format!("{error}; raise it with {flag}"))
+        Self::past_limit(error.to_string(), "Limits", field)
     }
 }
 
-impl From<std::io::Error> for Error {
-    fn from(error: std::io::Error) -> Self {
-        Self::new(ErrorKind::Io, format!("cannot be read: {error}"))
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        // A limit that is met inside a reader travels through `io::Read`.
+        error
+            .downcast()
+            .unwrap_or_else(|error| Self::new(ErrorKind::Io, format!("cannot be read: {error}")))
     }
 }

@@ -13,7 +13,6 @@
 //! ```
 
 mod analysis;
-mod batch;
 mod compare;
 mod damage;
 mod description;
@@ -27,13 +26,14 @@ mod npsnr;
 mod options;
 mod pixel;
 mod record;
+#[cfg(feature = "source")]
+pub mod source;
 mod statistics;
-mod threads;
 mod warning;
 
-pub use analysis::{analyze, analyze_with};
+pub use analysis::{analyze, analyze_with, try_analyze};
 pub use compare::{BlockComparison, Comparison, DensityTest, Thresholds, compare};
-pub use error::{Error, ErrorKind};
+pub use error::{Caller, Error, ErrorKind};
 pub use jpegauge_parser::Limits;
 pub use lambda::{LambdaRow, LambdaTable, lambda_table};
 pub use options::Options;
@@ -43,11 +43,6 @@ pub use record::{Record, Status};
 /// interface. It may change in any release.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::analysis::try_analyze;
-    pub use crate::batch::{
-        Search, analyze_read, for_each_in_order, is_shard, path_text, pictures_in, read_file,
-        read_stream,
-    };
     pub use crate::compare::compare_pictures;
     pub use crate::description::describe;
     pub use crate::encoder::ENCODER_NAMES;

@@ -3,6 +3,8 @@
 use jpegauge_parser::Limits;
 use jpegauge_parser::internals::Tuning;
 
+use crate::Caller;
+
 /// Choices for an analysis. Change the fields of [`Options::default`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -17,11 +19,19 @@ pub struct Options {
     /// The most threads to use on one file; 1 by default. They speed up a large sequential file
     /// that has restart intervals, and never change the result.
     pub threads: usize,
+    /// Whose terms an error names a limit in; by default, those of Rust.
+    pub caller: Caller,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { limits: Limits::default(), pixel: false, pixel_for_suspects: false, threads: 1 }
+        Self {
+            limits: Limits::default(),
+            pixel: false,
+            pixel_for_suspects: false,
+            threads: 1,
+            caller: Caller::Rust,
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use std::io::{Seek, Write};
 use std::path::PathBuf;
 
 use anyhow::Context;
-use jpegauge::internals::path_text;
+use jpegauge::source::path_text;
 use jpegauge_parser::{Coefficients, read_coefficients};
 use zip::ZipWriter;
 use zip::write::SimpleFileOptions;

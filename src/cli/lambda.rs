@@ -1,14 +1,13 @@
 //! The `lambda` command: a row for each component and frequency.
 
 use std::io::{self, Write};
-use std::path::Path;
 
-use jpegauge::internals::path_text;
-use jpegauge::{Error, LambdaRow, LambdaTable, Options, lambda_table};
+use jpegauge::source::Item;
+use jpegauge::{Error, LambdaRow, LambdaTable, Options};
 use serde::Serialize;
 
 use crate::Exit;
-use crate::batch::BatchArgs;
+use crate::batch::{BatchArgs, Pixel};
 use crate::output::{Format, Output, RowWriter, complain, grid, number, printable};
 
 #[derive(clap::Args)]
@@ -43,7 +42,7 @@ struct CountRow<'a> {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let batch = args.batch.open(false)?;
+    let batch = args.batch.open(Pixel::Never)?;
     let mut rows = match args.histogram {
         true => RowWriter::new(args.format, &CountRow::default())?,
         false => RowWriter::new(args.format, &FitRow { path: "", fit: &LambdaRow::default() })?,
@@ -71,12 +70,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     Ok(exit)
 }
 
-fn fit(
-    path: &Path,
-    read: Result<Vec<u8>, Error>,
-    options: &Options,
-) -> (String, Result<LambdaTable, Error>) {
-    (path_text(path), read.and_then(|bytes| lambda_table(&bytes, options)))
+fn fit(item: Item, options: &Options) -> (String, Result<LambdaTable, Error>) {
+    (item.name(), item.lambda_table(options))
 }
 
 fn write_counts(rows: &mut RowWriter, path: &str, fit: &LambdaRow) -> io::Result<()> {

@@ -1,6 +1,7 @@
 //! The flags that set [`Limits`].
 
-use jpegauge::Limits;
+use jpegauge::source::Search;
+use jpegauge::{Caller, Limits, Options};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Limits (amounts take k, M, G and Ki, Mi, Gi)")]
@@ -23,6 +24,33 @@ impl LimitArgs {
             (self.max_pixels, self.max_bytes, self.max_scans);
         limits
     }
+
+    /// The default options with these limits, and with errors that name their flags.
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.limits, options.caller) = (self.limits(), Caller::CommandLine);
+        options
+    }
+}
+
+#[derive(clap::Args)]
+pub struct ContainerLimitArgs {
+    /// Refuse more containers inside each other
+    #[arg(long, value_name = "N", value_parser = amount, default_value_t = default_search().max_nesting)]
+    max_nesting: u64,
+    /// Refuse a file that unpacks to this much more than 200 times its size
+    #[arg(long, value_name = "N", value_parser = amount, default_value_t = default_search().max_unpacked)]
+    max_unpacked: u64,
+}
+
+impl ContainerLimitArgs {
+    pub fn apply_to(&self, search: &mut Search) {
+        (search.max_nesting, search.max_unpacked) = (self.max_nesting, self.max_unpacked);
+    }
+}
+
+fn default_search() -> Search {
+    Search::new(&Options::default())
 }
 
 /// Reads `1500`, `1.5k`, `20MB` or `2GiB`.

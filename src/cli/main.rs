@@ -1,4 +1,4 @@
-//! The command line: flags, file walking and printing.
+//! The command line: flags and printing, over the library.
 
 mod analyze;
 mod audit;
@@ -7,6 +7,7 @@ mod coefficients;
 mod compare;
 mod evaluate;
 mod generate;
+mod hints;
 mod input;
 mod inspect;
 mod lambda;
@@ -17,7 +18,9 @@ mod report;
 use std::io;
 use std::process::ExitCode;
 
+use anyhow::bail;
 use clap::{Parser, Subcommand};
+use jpegauge::Caller;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -76,9 +79,16 @@ enum Exit {
     Failed = 2,
 }
 
-fn main() -> ExitCode {
-    let cli = Cli::parse();
-    let outcome = match &cli.command.unwrap_or(Command::Analyze(cli.analyze)) {
+fn run() -> anyhow::Result<Exit> {
+    let cli = Cli::try_parse();
+    let may_be_a_slip =
+        cli.as_ref().map_or_else(clap::Error::use_stderr, |cli| cli.command.is_none());
+    if may_be_a_slip && let Some(hint) = hints::for_arguments() {
+        bail!(hint);
+    }
+    let cli = cli.unwrap_or_else(|error| error.exit());
+    jpegauge::source::check_environment()?;
+    match &cli.command.unwrap_or(Command::Analyze(cli.analyze)) {
         Command::Analyze(args) => analyze::run(args),
         Command::Lambda(args) => lambda::run(args),
         Command::Audit(args) => audit::run(args),
@@ -88,16 +98,26 @@ fn main() -> ExitCode {
         Command::Evaluate(args) => evaluate::run(args),
         Command::Report(args) => report::run(args),
         Command::Generate(args) => generate::run(args),
-    };
-    let exit = outcome.unwrap_or_else(|error| {
+    }
+}
+
+fn main() -> ExitCode {
+    let exit = run().unwrap_or_else(|error| {
         if error
             .downcast_ref::<io::Error>()
             .is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
         {
             return Exit::Done;
         }
-        output::complain(format_args!("{error:#}"));
+        output::complain(error.chain().map(in_terms_of_flags).collect::<Vec<_>>().join(": "));
         Exit::Failed
     });
     ExitCode::from(exit as u8)
+}
+
+fn in_terms_of_flags(cause: &(dyn std::error::Error + 'static)) -> String {
+    match cause.downcast_ref::<jpegauge::Error>() {
+        Some(error) => error.clone().worded_for(Caller::CommandLine).to_string(),
+        None => cause.to_string(),
+    }
 }

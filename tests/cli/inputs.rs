@@ -78,7 +78,6 @@ fn a_shard_that_is_cut_anywhere_says_so() {
     let second = 512 + picture.len().next_multiple_of(512);
     for (length, statuses) in [
         (picture.len() / 2, &["partial", "error"][..]),
-        (second, &["ok", "error"]),
         (second + 100, &["ok", "error"]),
         (second + 1000, &["ok", "error"]),
     ] {

@@ -5,11 +5,11 @@ mod table;
 
 use std::io::Write;
 
-use jpegauge::Record;
-use jpegauge::internals::analyze_read;
+use jpegauge::source::Item;
+use jpegauge::{Options, Record};
 
 use crate::Exit;
-use crate::batch::BatchArgs;
+use crate::batch::{BatchArgs, Pixel, PixelArgs};
 use crate::output::{Format, Output, RowWriter, complain};
 use table::Table;
 
@@ -18,15 +18,15 @@ pub struct Args {
     /// How to write the results
     #[arg(short, long, value_enum, default_value_t)]
     format: Format,
-    /// Also decode the pixels for the spatial metrics, and search folders for bitmaps too
-    #[arg(long)]
-    pixel: bool,
+    #[command(flatten)]
+    pixel: PixelArgs,
     #[command(flatten)]
     batch: BatchArgs,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let batch = args.batch.open(args.pixel)?;
+    let batch = args.batch.open(args.pixel.mode())?;
+    let analyze = |item: Item, options: &Options| item.record(options);
     let mut exit = Exit::Done;
     let mut check = |record: &Record, say_why: bool| {
         if let Some(error) = &record.error {
@@ -37,21 +37,21 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         }
     };
     if let Some(mut rows) = RowWriter::new(args.format, &Record::default())? {
-        batch.run(analyze_read, |record| {
+        batch.run(analyze, |record| {
             check(&record, true);
             rows.write(&record)
         })?;
         rows.finish()?;
     } else if batch.is_single {
         let mut output = Output::new();
-        batch.run(analyze_read, |record| {
+        batch.run(analyze, |record| {
             check(&record, true);
             if record.error.is_none() { summary::write(&mut output, &record) } else { Ok(()) }
         })?;
         output.flush()?;
     } else {
-        let mut table = Table::new(args.pixel)?;
-        batch.run(analyze_read, |record| {
+        let mut table = Table::new(args.pixel.mode() == Pixel::Always)?;
+        batch.run(analyze, |record| {
             // The table gives the cause itself; a second line for it would break the columns.
             check(&record, !table.is_on_terminal());
             table.write(&record)

@@ -7,11 +7,11 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use jpegauge::Record;
-use jpegauge::internals::{analyze_read, path_text};
+use jpegauge::source::path_text;
 use serde::Serialize;
 
 use crate::Exit;
-use crate::batch::BatchArgs;
+use crate::batch::{BatchArgs, PixelArgs};
 use crate::output::{Format, Output, RowWriter, complain, printable};
 use distribution::Distribution;
 use policy::{Breach, Policy};
@@ -27,9 +27,8 @@ pub struct Args {
     /// End each listed path with NUL, for xargs -0
     #[arg(short = '0', long, requires = "list")]
     null: bool,
-    /// Also decode the pixels, to find earlier saves that were cropped, and take bitmaps too
-    #[arg(long)]
-    pixel: bool,
+    #[command(flatten)]
+    pixel: PixelArgs,
     #[command(flatten)]
     batch: BatchArgs,
     #[command(flatten)]
@@ -62,12 +61,12 @@ struct Totals {
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     args.policy.check_itself()?;
-    let batch = args.batch.open(args.pixel)?;
+    let batch = args.batch.open(args.pixel.mode())?;
     let example = Row { record: &Record::default(), verdict: None, broken_rules: Vec::new() };
     let mut rows = RowWriter::new(args.format, &example)?;
     let (mut out, mut totals) = (Output::new(), Totals::default());
     batch.run(
-        |path, read, options| (path.to_owned(), analyze_read(path, read, options)),
+        |item, options| (item.path().to_owned(), item.record(options)),
         |(path, record)| {
             let (verdict, breaches) = totals.judge(&record, &args.policy);
             let broken_rules = breaches.iter().map(|breach| breach.rule).collect();

@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
-use jpegauge::internals::{Picture, compare_pictures, path_text};
+use jpegauge::internals::{Picture, compare_pictures};
+use jpegauge::source::path_text;
 use jpegauge::{BlockComparison, Comparison, Options, Thresholds, analyze_with};
 use serde::Serialize;
 

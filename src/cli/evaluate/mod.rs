@@ -9,8 +9,8 @@ use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use jpegauge::internals::{analyze_read, for_each_in_order, path_text, read_file};
-use jpegauge::{Options, Record};
+use jpegauge::Record;
+use jpegauge::source::{Item, for_each_in_order, path_text};
 
 use crate::batch::thread_count;
 use crate::limits::LimitArgs;
@@ -52,8 +52,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let mut options = Options::default();
-    (options.limits, options.pixel) = (args.limits.limits(), true);
+    let mut options = args.limits.options();
+    options.pixel = true;
     let (name, folder) = (path_text(&args.scores), args.scores.parent().unwrap_or(Path::new("")));
     let list = scores::read(&input::read_one(&args.scores, &options.limits)?, folder)
         .context(name.clone())?;
@@ -66,8 +66,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     );
 
     let (mut records, mut exit) = (Vec::new(), Exit::Done);
-    let analyze =
-        |scored: &Scored| analyze_read(&scored.path, read_file(&scored.path, &options), &options);
+    let analyze = |scored: &Scored| Item::file(&scored.path).record(&options);
     for_each_in_order(list.iter(), thread_count(args.jobs), analyze, |record| {
         if let Some(error) = &record.error {
             complain(format_args!("{}: {error}", record.path.as_deref().unwrap_or_default()));

@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use jpegauge::source::{Item, path_from_bytes};
 
-use super::{Input, is_standard_input, name_from_bytes};
+use super::is_dash;
 
 /// Longer than any path, so that this much of a list holds its first separator.
 const LONGEST_ENTRY: u64 = 1 << 15;
@@ -15,11 +16,9 @@ const LONGEST_ENTRY: u64 = 1 << 15;
 type Stream = Box<dyn Read + Send>;
 
 /// The paths in the list, read as they are needed. A failure to read on is the last item.
-pub fn open(
-    list: &Path,
-) -> io::Result<impl Iterator<Item = Result<PathBuf, Input>> + Send + use<>> {
+pub fn open(list: &Path) -> io::Result<impl Iterator<Item = Result<PathBuf, Item>> + Send + use<>> {
     let stream: Stream =
-        if is_standard_input(list) { Box::new(io::stdin()) } else { Box::new(File::open(list)?) };
+        if is_dash(list) { Box::new(io::stdin()) } else { Box::new(File::open(list)?) };
     let (head, stream) = peek(stream)?;
     // With no encoding the bytes pass as they are, since names need not be UTF-8.
     let decoded = DecodeReaderBytesBuilder::new()
@@ -42,7 +41,7 @@ pub fn open(
         next_path(reader.as_mut()?, separator).transpose().map(|entry| {
             entry.map_err(|error| {
                 reader = None;
-                Input::failed(list.clone(), error)
+                Item::failed(list.clone(), error)
             })
         })
     }))
@@ -82,7 +81,7 @@ fn next_path(reader: &mut impl BufRead, separator: u8) -> io::Result<Option<Path
         }
         let entry = entry.strip_suffix(&[separator]).unwrap_or(&entry);
         if separator == 0 && !entry.is_empty() {
-            return Ok(Some(name_from_bytes(entry).into()));
+            return Ok(Some(path_from_bytes(entry)));
         } else if !entry.trim_ascii().is_empty() {
             return Ok(Some(path_on_line(entry.strip_suffix(b"\r").unwrap_or(entry))));
         }
@@ -96,6 +95,6 @@ fn path_on_line(line: &[u8]) -> PathBuf {
         [b'"', inner @ .., b'"'] => inner,
         trimmed => trimmed,
     };
-    let literal = PathBuf::from(name_from_bytes(line));
-    if bare == line || literal.exists() { literal } else { name_from_bytes(bare).into() }
+    let literal = path_from_bytes(line);
+    if bare == line || literal.exists() { literal } else { path_from_bytes(bare) }
 }

@@ -8,7 +8,7 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Context;
-use jpegauge::internals::path_text;
+use jpegauge::source::path_text;
 
 use crate::limits::LimitArgs;
 use crate::output::Output;

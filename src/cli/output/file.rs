@@ -5,7 +5,7 @@ use std::io::{BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
-use jpegauge::internals::{is_shard, path_text};
+use jpegauge::source::{is_shard, path_text};
 
 /// Writes a temporary file beside `path` and renames it. Refuses to replace one of `inputs`.
 pub fn write_atomically(

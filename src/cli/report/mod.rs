@@ -5,13 +5,13 @@ mod detail;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use jpegauge::internals::{analyze_read, for_each_in_order, read_file};
-use jpegauge::{Error, Options, Record};
+use jpegauge::source::{Item, for_each_in_order};
+use jpegauge::{Options, Record};
 use minijinja::{Environment, Value, context};
 use serde_json::json;
 
 use crate::Exit;
-use crate::batch::BatchArgs;
+use crate::batch::{BatchArgs, PixelArgs};
 use crate::output::{check_destination, complain, write_atomically};
 use detail::Detail;
 
@@ -53,9 +53,8 @@ pub struct Args {
     /// How many of the worst files get a preview, heat maps and histograms
     #[arg(long, value_name = "N", default_value_t = 20)]
     details: usize,
-    /// Also decode every JPEG, to find earlier saves that were cropped, and take bitmaps too
-    #[arg(long)]
-    pixel: bool,
+    #[command(flatten)]
+    pixel: PixelArgs,
     #[command(flatten)]
     batch: BatchArgs,
 }
@@ -64,13 +63,11 @@ pub struct Args {
 struct Kept {
     index: usize,
     record: Record,
-    path: PathBuf,
-    /// Only if the file cannot be read again.
-    bytes: Option<Vec<u8>>,
+    item: Item,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let batch = args.batch.open(args.pixel)?;
+    let batch = args.batch.open(args.pixel.mode())?;
     let destination = check_destination(&args.output, &args.batch.named_paths())?;
     let (options, threads) = (batch.options(), batch.threads());
     let (mut rows, mut worst, mut exit, mut is_input) =
@@ -78,8 +75,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     batch.run(keep, |kept| {
         let (index, fields) = (rows.len(), json!(kept.record));
         rows.push(COLUMNS.map(|name| shortened(&fields[name])));
-        is_input |= kept.path.file_name() == destination.file_name()
-            && kept.path.canonicalize().is_ok_and(|path| path == destination);
+        is_input |= kept.item.path().file_name() == destination.file_name()
+            && kept.item.path().canonicalize().is_ok_and(|path| path == destination);
         if let Some(error) = &kept.record.error {
             complain(format_args!("{}: {error}", kept.record.path.as_deref().unwrap_or_default()));
             exit = Exit::Failed;
@@ -95,8 +92,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     })?;
 
     let mut details = Vec::new();
-    let describe = |Kept { index, record, path, bytes }| {
-        let bytes = bytes.or_else(|| read_file(&path, &options).ok())?;
+    let describe = |Kept { index, record, item }| {
+        let bytes = item.bytes(&options).ok()?;
         Some(Detail::new(index, record, &bytes, &options))
     };
     for_each_in_order(worst.into_iter(), threads, describe, |detail| {
@@ -109,9 +106,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     Ok(exit)
 }
 
-fn keep(path: &Path, read: Result<Vec<u8>, Error>, options: &Options) -> Kept {
-    let bytes = read.as_ref().ok().filter(|_| !path.is_file()).cloned();
-    Kept { index: 0, record: analyze_read(path, read, options), path: path.to_owned(), bytes }
+fn keep(item: Item, options: &Options) -> Kept {
+    Kept { index: 0, record: item.record(options), item }
 }
 
 /// Three decimals are more than the page shows, and a third of the bytes.

@@ -4,23 +4,27 @@
 //! Sorting has to hold a folder's whole listing. Here that is the bare names in one buffer, where
 //! general walkers keep over a hundred bytes an entry, which shows in a folder of a million.
 
+use std::fs::FileType;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use jpegauge::internals::{Search, is_shard};
+use super::files::path_from_bytes;
+use super::{Omission, Search};
+use crate::Error;
 
-use super::{Input, name_from_bytes};
-
-/// The wanted files, and a failed input for each folder that cannot be listed.
-pub fn walk(root: PathBuf, search: Search) -> impl Iterator<Item = Result<PathBuf, Input>> + Send {
+/// The wanted files, and an error for each folder that cannot be listed.
+pub(super) fn walk(
+    root: PathBuf,
+    search: Search,
+) -> impl Iterator<Item = Result<PathBuf, (PathBuf, Error)>> + Send {
     let mut open: Vec<Listing> = Vec::new();
     let mut to_list = Some(root);
     std::iter::from_fn(move || {
         loop {
             if let Some(folder) = to_list.take() {
-                match Listing::read(&folder, search) {
+                match Listing::read(&folder, &search) {
                     Ok(listing) => open.push(listing),
-                    Err(error) => return Some(Err(Input::failed(folder, error))),
+                    Err(error) => return Some(Err((folder, error.into()))),
                 }
             }
             match open.last_mut()?.pop() {
@@ -52,21 +56,22 @@ struct Listing {
 }
 
 impl Listing {
-    fn read(folder: &Path, search: Search) -> io::Result<Self> {
+    fn read(folder: &Path, search: &Search) -> io::Result<Self> {
         let (mut names, mut entries) = (Vec::new(), Vec::new());
         for entry in folder.read_dir()? {
             let entry = entry?;
             let name = entry.file_name();
-            let kind = if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
-                Kind::Folder
-            } else {
-                Kind::File
-            };
-            if kind == Kind::Folder || search.wants(name.as_ref()) || is_shard(name.as_ref()) {
+            let is = |test: fn(&FileType) -> bool| entry.file_type().is_ok_and(|kind| test(&kind));
+            let kind = if is(FileType::is_dir) { Kind::Folder } else { Kind::File };
+            if is(FileType::is_symlink) && entry.path().is_dir() {
+                search.omit(&entry.path(), Omission::Link);
+            } else if kind == Kind::Folder || search.wants(name.as_ref()) {
                 let start = u32::try_from(names.len())
                     .map_err(|_| io::Error::other("too many names to sort"))?;
                 entries.push(Entry { start, length: name.len() as u16, kind });
                 names.extend_from_slice(name.as_encoded_bytes());
+            } else {
+                search.omit(&entry.path(), Omission::Name);
             }
         }
         entries.sort_unstable_by_key(|entry| std::cmp::Reverse(entry.name(&names)));
@@ -75,7 +80,7 @@ impl Listing {
 
     fn pop(&mut self) -> Option<(PathBuf, Kind)> {
         let entry = self.entries.pop()?;
-        Some((self.folder.join(name_from_bytes(entry.name(&self.names))), entry.kind))
+        Some((self.folder.join(path_from_bytes(entry.name(&self.names))), entry.kind))
     }
 }
 

@@ -2,19 +2,20 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{panic, thread};
 
-use crate::threads::spawn_beside;
 use jpegauge_parser::{Limit, Limits};
 
-use crate::{Error, Options, Record, analyze_with};
+use super::format::HEAD;
+use super::threads::spawn_beside;
+use crate::{Error, Options};
 
 /// From this length on, a second thread saves more than it costs.
 const WORTH_A_THREAD: u64 = 1 << 20;
 
 /// Reads a whole file. One that is over the limit is refused unread.
-pub fn read_file(path: &Path, options: &Options) -> Result<Vec<u8>, Error> {
+pub(super) fn read_file(path: &Path, options: &Options) -> Result<Vec<u8>, Error> {
     let file = File::open(path)?;
     let length = file.metadata()?.len();
     options.limits.check(Limit::Bytes, length)?;
@@ -45,7 +46,11 @@ fn read_halves(path: &Path, length: u64) -> io::Result<Vec<u8>> {
 }
 
 /// Reads to the end, which is expected after `length` bytes.
-pub fn read_stream(stream: impl Read, length: u64, limits: &Limits) -> Result<Vec<u8>, Error> {
+pub(super) fn read_stream(
+    stream: impl Read,
+    length: u64,
+    limits: &Limits,
+) -> Result<Vec<u8>, Error> {
     limits.check(Limit::Bytes, length)?;
     let mut bytes = Vec::new();
     bytes
@@ -56,10 +61,20 @@ pub fn read_stream(stream: impl Read, length: u64, limits: &Limits) -> Result<Ve
     Ok(bytes)
 }
 
-/// The record for what reading `path` gave.
-pub fn analyze_read(path: &Path, read: Result<Vec<u8>, Error>, options: &Options) -> Record {
-    let record = read.map_or_else(Record::from, |bytes| analyze_with(&bytes, options));
-    Record { path: Some(path_text(path)), ..record }
+/// Enough of the start of a stream to tell its format.
+pub(super) fn read_head(stream: impl Read) -> io::Result<Vec<u8>> {
+    let mut head = Vec::with_capacity(HEAD as usize);
+    stream.take(HEAD).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// The path that an archive or a list spells with these bytes. Any bytes make one on Unix;
+/// elsewhere they are read as UTF-8.
+pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    #[cfg(unix)]
+    return <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+    #[cfg(not(unix))]
+    return String::from_utf8_lossy(bytes).into_owned().into();
 }
 
 /// A path as text. A byte that is not UTF-8 becomes `\xNN`, so that names stay apart.

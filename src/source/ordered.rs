@@ -3,16 +3,19 @@
 use std::collections::VecDeque;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
-use crate::threads::spawn_beside;
+use super::threads::spawn_beside;
 
 /// How far each thread may run ahead of a slow item. It bounds the results held in memory.
 const LEAD_PER_THREAD: usize = 64;
 
-/// Calls `work` for each item on up to `threads` threads, and `emit` for each result in order. The
-/// first error from `emit` ends the run.
+/// Calls `work` for each item on up to `threads` threads, and `emit` for each result in order.
 ///
 /// Items are drawn only as they are needed. Whichever thread finishes the oldest item emits it, so
 /// that no further thread has to wake for each small file.
+///
+/// # Errors
+///
+/// The first error from `emit`, which ends the run.
 pub fn for_each_in_order<T, R: Send, E: Send>(
     items: impl Iterator<Item = T> + Send,
     threads: usize,

@@ -7,7 +7,7 @@ use std::thread::{self, Scope, ScopedJoinHandle};
 ///
 /// Some kernels, in virtual machines above all, queue a new thread behind its parent until the next
 /// tick. That is milliseconds: as long as it takes to analyze a photo.
-pub(crate) fn spawn_beside<'scope, R: Send + 'scope>(
+pub(super) fn spawn_beside<'scope, R: Send + 'scope>(
     scope: &'scope Scope<'scope, '_>,
     work: impl FnOnce() -> R + Send + 'scope,
 ) -> io::Result<ScopedJoinHandle<'scope, R>> {

@@ -1,0 +1,97 @@
+//! Many items on many threads, within a budget of memory.
+
+use std::sync::{Condvar, Mutex, PoisonError};
+
+use jpegauge_parser::internals::Instructions;
+
+use super::{Item, for_each_in_order};
+use crate::{Error, ErrorKind, Options};
+
+/// How to work through many items. Change the fields of [`Batch::default`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Batch {
+    /// By default, one for each core. If there is only one item, they share its work.
+    pub threads: usize,
+    /// Bytes for the items in work; 1 GiB by default. An item that needs more is worked on alone.
+    pub memory: u64,
+}
+
+impl Default for Batch {
+    fn default() -> Self {
+        let threads = std::thread::available_parallelism().map_or(1, usize::from);
+        Self { threads, memory: 1 << 30 }
+    }
+}
+
+impl Batch {
+    /// Calls `work` for each item, and `emit` for each result in the order of the items.
+    ///
+    /// # Errors
+    ///
+    /// The first error from `emit`, which ends the run.
+    pub fn run<R: Send, E: Send>(
+        &self,
+        mut items: impl Iterator<Item = Item> + Send,
+        options: &Options,
+        work: impl Fn(Item, &Options) -> R + Sync,
+        emit: impl FnMut(R) -> Result<(), E> + Send,
+    ) -> Result<(), E> {
+        let first_two: Vec<_> = items.by_ref().take(2).collect();
+        let (threads, threads_in_item) =
+            if first_two.len() < 2 { (1, self.threads) } else { (self.threads, 1) };
+        let options = &Options { threads: threads_in_item, ..options.clone() };
+        let budget =
+            Budget { free: Mutex::new(self.memory), total: self.memory, freed: Condvar::new() };
+        // Reserving in the order of the items also holds back what a shard has already read.
+        let reserve = |item: Item| (budget.reserve(memory_for(&item, options)), item);
+        let items = first_two.into_iter().chain(items).map(reserve);
+        for_each_in_order(items, threads, |(_reservation, item)| work(item, options), emit)
+    }
+}
+
+/// Checks the variable `JPEGAUGE_INSTRUCTIONS`, whose mistyped value an analysis would ignore.
+///
+/// # Errors
+///
+/// If it is set, and names no instruction set.
+pub fn check_environment() -> Result<(), Error> {
+    let chosen = Instructions::from_environment();
+    chosen.map(drop).map_err(|cause| Error::new(ErrorKind::Unsupported, cause))
+}
+
+/// The scans of a progressive file are held a second time, without their stuffed bytes. Decoded
+/// pixels take what they take; a picture is seldom packed more than 64 to one.
+fn memory_for(item: &Item, options: &Options) -> u64 {
+    item.length().saturating_mul(if options.pixel || options.pixel_for_suspects { 64 } else { 2 })
+}
+
+struct Budget {
+    total: u64,
+    free: Mutex<u64>,
+    freed: Condvar,
+}
+
+struct Reservation<'a> {
+    budget: &'a Budget,
+    bytes: u64,
+}
+
+impl Budget {
+    fn reserve(&self, bytes: u64) -> Reservation<'_> {
+        let bytes = bytes.min(self.total);
+        let free = self.free.lock().unwrap_or_else(PoisonError::into_inner);
+        *self
+            .freed
+            .wait_while(free, |free| *free < bytes)
+            .unwrap_or_else(PoisonError::into_inner) -= bytes;
+        Reservation { budget: self, bytes }
+    }
+}
+
+impl Drop for Reservation<'_> {
+    fn drop(&mut self) {
+        *self.budget.free.lock().unwrap_or_else(PoisonError::into_inner) += self.bytes;
+        self.budget.freed.notify_one();
+    }
+}

@@ -1,0 +1,182 @@
+//! One picture, wherever it lies.
+
+use std::borrow::Cow;
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use jpegauge_parser::Limit;
+
+use super::blob::Blob;
+use super::files::{path_text, read_file, read_stream};
+use crate::{Error, LambdaTable, Limits, Options, Record, lambda_table, try_analyze};
+
+/// The items of a search, found as they are asked for.
+pub type Items = Box<dyn Iterator<Item = Item> + Send>;
+
+/// One picture: a file, a member of an archive, a frame, or a page of a TIFF file.
+///
+/// Most items only know where their picture is, and read it each time that it is needed. So they
+/// are cheap to clone, to keep and to send to another thread.
+#[derive(Clone)]
+pub struct Item {
+    path: PathBuf,
+    content: Content,
+}
+
+#[derive(Clone)]
+pub(super) enum Content {
+    File {
+        length: u64,
+    },
+    Blob(Blob),
+    /// Unpacked by the thread that analyzes it.
+    #[cfg_attr(not(feature = "zip"), expect(dead_code))]
+    Packed {
+        length: u64,
+        unpack: Arc<dyn Fn() -> Result<Vec<u8>, Error> + Send + Sync>,
+    },
+    Failed(Error),
+}
+
+impl Item {
+    /// The file at `path`, taken as one picture. [`Search`](super::Search) opens containers.
+    pub fn file(path: impl Into<PathBuf>) -> Self {
+        let path = path.into();
+        let length = path.metadata().map_or(0, |metadata| metadata.len());
+        Self::new(path, Content::File { length })
+    }
+
+    /// A picture that has been read already.
+    pub fn from_bytes(
+        name: impl Into<PathBuf>,
+        bytes: impl AsRef<[u8]> + Send + Sync + 'static,
+    ) -> Self {
+        Self::new(name.into(), Content::Blob(Blob::of_bytes(bytes)))
+    }
+
+    /// The picture that `reader` holds. It is read now, as far as the limits allow.
+    pub fn from_reader(name: impl Into<PathBuf>, reader: impl Read, limits: &Limits) -> Self {
+        Self::of_read(name.into(), read_stream(reader, 0, limits))
+    }
+
+    /// A picture that could not be had. Every analysis of it gives `error`.
+    pub fn failed(name: impl Into<PathBuf>, error: impl Into<Error>) -> Self {
+        Self::new(name.into(), Content::Failed(error.into()))
+    }
+
+    /// As the caller gave it, followed by the picture's place inside its containers.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The path as text, as in [`Record::path`].
+    pub fn name(&self) -> String {
+        path_text(&self.path)
+    }
+
+    /// The record, with its path. A picture that cannot be read has [`Status::Error`].
+    ///
+    /// [`Status::Error`]: crate::Status::Error
+    pub fn record(&self, options: &Options) -> Record {
+        let (length, analysis) = self.measured_analysis(options);
+        let failed = |error: Error| Record { bytes: length, ..error.into() };
+        Record { path: Some(self.name()), ..analysis.unwrap_or_else(failed) }
+    }
+
+    /// [`Item::record`] for callers that want the error itself.
+    ///
+    /// # Errors
+    ///
+    /// If the picture cannot be read, or as [`try_analyze`] fails.
+    pub fn analyze(&self, options: &Options) -> Result<Record, Error> {
+        Ok(Record { path: Some(self.name()), ..self.measured_analysis(options).1? })
+    }
+
+    /// The fit of each frequency.
+    ///
+    /// # Errors
+    ///
+    /// If the picture cannot be read, or as [`lambda_table`] fails.
+    pub fn lambda_table(&self, options: &Options) -> Result<LambdaTable, Error> {
+        self.with_bytes(options, |bytes| lambda_table(bytes, options))
+    }
+
+    /// Reads the picture as a file of its own.
+    ///
+    /// # Errors
+    ///
+    /// If the picture cannot be read, or is a TIFF page of many tiles.
+    pub fn bytes(&self, options: &Options) -> Result<Cow<'_, [u8]>, Error> {
+        self.read(options).map_err(|error| error.worded_for(options.caller))
+    }
+
+    /// Calls `work` on [`Item::bytes`], and words its error for [`Options::caller`].
+    ///
+    /// # Errors
+    ///
+    /// If either fails.
+    pub fn with_bytes<R>(
+        &self,
+        options: &Options,
+        work: impl FnOnce(&[u8]) -> Result<R, Error>,
+    ) -> Result<R, Error> {
+        let result = self.read(options).and_then(|bytes| work(&bytes));
+        result.map_err(|error| error.worded_for(options.caller))
+    }
+
+    pub(super) fn new(path: PathBuf, content: Content) -> Self {
+        Self { path, content }
+    }
+
+    pub(super) fn of_read(path: PathBuf, read: Result<Vec<u8>, Error>) -> Self {
+        Self::new(path, read.map(Blob::of_bytes).map_or_else(Content::Failed, Content::Blob))
+    }
+
+    /// The bytes that are held while the picture is analyzed, as far as that is known.
+    pub(super) fn length(&self) -> u64 {
+        match &self.content {
+            Content::File { length } | Content::Packed { length, .. } => *length,
+            Content::Blob(blob) => blob.len(),
+            Content::Failed(_) => 0,
+        }
+    }
+
+    /// For a look inside.
+    pub(super) fn blob(&self, limits: &Limits) -> Result<Blob, Error> {
+        match &self.content {
+            Content::Blob(blob) => Ok(blob.clone()),
+            _ => {
+                let options = Options { limits: *limits, ..Options::default() };
+                Ok(Blob::of_bytes(self.bytes(&options)?.into_owned()))
+            }
+        }
+    }
+
+    /// The length, if the picture could be read, and its analysis.
+    fn measured_analysis(&self, options: &Options) -> (Option<u64>, Result<Record, Error>) {
+        let mut length = None;
+        let analysis = self.with_bytes(options, |bytes| {
+            length = Some(bytes.len() as u64);
+            try_analyze(bytes, options)
+        });
+        (length, analysis)
+    }
+
+    fn read(&self, options: &Options) -> Result<Cow<'_, [u8]>, Error> {
+        options.limits.check(Limit::Bytes, self.length())?;
+        match &self.content {
+            Content::File { .. } => read_file(&self.path, options).map(Cow::Owned),
+            Content::Blob(blob) => Ok(blob.part(0, blob.len())?),
+            Content::Packed { unpack, .. } => unpack().map(Cow::Owned),
+            Content::Failed(error) => Err(error.clone()),
+        }
+    }
+}
+
+impl fmt::Debug for Item {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_struct("Item").field("path", &self.path).finish_non_exhaustive()
+    }
+}

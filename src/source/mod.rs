@@ -1,0 +1,48 @@
+//! Where pictures come from: folders, archives, documents, and files with JPEGs inside.
+//!
+//! A [`Search`] turns a path into [`Item`]s, one for each picture. It finds them as they are asked
+//! for, and unpacks nothing to disk. What cannot be read is an item too, whose analysis fails, so
+//! nothing is lost in silence. A [`Batch`] works through items on many threads, in order.
+//!
+//! ```
+//! use jpegauge::Options;
+//! use jpegauge::source::{Batch, Search};
+//!
+//! # std::env::set_current_dir(env!("CARGO_MANIFEST_DIR"))?;
+//! let options = Options::default();
+//! let items = Search::new(&options).path("corpus"); // or "photos.zip", "00042.tar", "scan.pdf"
+//! Batch::default().run(
+//!     items,
+//!     &options,
+//!     |item, options| item.record(options),
+//!     |record| {
+//!         println!("{:?}: {:.1?} dB", record.path, record.psnr);
+//!         Ok::<(), std::io::Error>(())
+//!     },
+//! )?;
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+mod allowance;
+mod batch;
+mod blob;
+mod compression;
+mod embedded;
+mod files;
+mod folder;
+mod format;
+mod item;
+mod open;
+mod ordered;
+mod scope;
+mod search;
+mod tar;
+mod threads;
+
+pub use batch::{Batch, check_environment};
+pub use embedded::jpegs_in;
+pub use files::{path_from_bytes, path_text};
+pub use format::is_shard;
+pub use item::{Item, Items};
+pub use ordered::for_each_in_order;
+pub use search::{Omission, Origin, Search};
