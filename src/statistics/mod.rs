@@ -6,14 +6,16 @@ mod dc;
 mod histogram;
 mod sample;
 
+use std::ops::Range;
+
 use jpegauge_parser::internals::{BlockRow, Coefficient, Sink, ZIGZAG_INDEX, vectorized};
 use jpegauge_parser::{Component, Frame, Structure};
 
 use ac::{AcCounter, AcHistograms};
 use dc::DcCounter;
 pub(crate) use histogram::Histogram;
-pub(crate) use sample::Sample;
 use sample::Sampler;
+pub(crate) use sample::{Companions, Sample};
 
 pub(crate) struct Statistics {
     pub components: Vec<ComponentStatistics>,
@@ -31,6 +33,8 @@ pub(crate) struct ComponentStatistics {
     pub dc_differences: Histogram,
     /// Empty unless the component was [`Sampled`].
     pub sample: Sample,
+    /// Empty but for the second and third component.
+    pub companions: Companions,
     ac: AcHistograms,
     /// A bit for each zigzag place that some scan codes.
     coded: u64,
@@ -72,8 +76,9 @@ impl ComponentStatistics {
         }
         let convert_block = |block: [i16; 64]| std::array::from_fn(|i| convert(block[i].into(), i));
         let sample = self.sample.iter().map(|pair| pair.map(convert_block)).collect();
+        let companions = self.companions.iter().copied().map(convert_block).collect();
         let ac = ac.finish(&[self.blocks as u32]).remove(0);
-        Self { steps, dc_differences, sample, ac, ..*self }
+        Self { steps, dc_differences, sample, companions, ac, ..*self }
     }
 
     /// The counts of one AC frequency, or for index 0 of the DC differences.
@@ -135,9 +140,9 @@ impl Collector {
     ) {
         let dc: Vec<_> = blocks.iter().map(|block| block[0]).collect();
         self.dc[component].add(row, column, &dc);
-        if let Some(sampler) = self.samplers.get_mut(component) {
-            sampler.add(row, column..column + blocks.len(), |index, block| *block = blocks[index]);
-        }
+        self.sample(component, row, column..column + blocks.len(), |index, block| {
+            *block = blocks[index]
+        });
         for block in blocks {
             for (index, &value) in block.iter().enumerate().skip(1).filter(|(_, v)| **v != 0) {
                 self.ac.add_value(component, index, value, 1);
@@ -158,17 +163,33 @@ impl Collector {
     }
 
     fn new(grids: Vec<(usize, usize)>, sampled: Sampled) -> Self {
-        let samplers = grids
-            .iter()
-            .take(sampled as usize)
-            .map(|&(columns, rows)| Sampler::new(columns, rows))
-            .collect();
+        let sampler = |(index, &(columns, rows)): (usize, _)| {
+            let companions = grids.get(1..3).filter(|_| index == 0).unwrap_or_default();
+            Sampler::new(columns, rows).with_companions(columns, companions)
+        };
+        let samplers = grids.iter().take(sampled as usize).enumerate().map(sampler).collect();
         Self {
             ac: AcCounter::new(),
             dc: grids.iter().map(|&(columns, rows)| DcCounter::new(columns, rows)).collect(),
             samplers,
             grids,
             sampled,
+        }
+    }
+
+    #[inline(always)]
+    fn sample(
+        &mut self,
+        component: usize,
+        row: usize,
+        columns: Range<usize>,
+        fill: impl Fn(usize, &mut [i16; 64]),
+    ) {
+        if let Some(plane) = component.checked_sub(1) {
+            self.samplers[0].add_companions(plane, row, columns.clone(), &fill);
+        }
+        if let Some(sampler) = self.samplers.get_mut(component) {
+            sampler.add(row, columns, fill);
         }
     }
 
@@ -179,13 +200,17 @@ impl Collector {
             #[inline(always)]
             || self.ac.finish(&blocks),
         );
-        let mut samples = self.samplers.into_iter().map(Sampler::finish);
+        let (samples, companions): (Vec<_>, Vec<_>) =
+            self.samplers.into_iter().map(Sampler::finish).unzip();
+        let mut samples = samples.into_iter();
+        let mut companions = [Vec::new()].into_iter().chain(companions.into_iter().flatten());
         let component = |((dc, ac), (steps, coded)): ((DcCounter, _), _)| ComponentStatistics {
             steps,
             blocks: dc.blocks,
             ac,
             dc_differences: dc.finish(),
             sample: samples.next().unwrap_or_default(),
+            companions: companions.next().unwrap_or_default(),
             coded,
         };
         self.dc.into_iter().zip(ac).zip(headers).map(component).collect()
@@ -214,13 +239,12 @@ impl Sink for Collector {
             return;
         }
         self.dc[row.component].add(row.row, row.column, row.dc);
-        if let Some(sampler) = self.samplers.get_mut(row.component) {
-            sampler.add(
-                row.row,
-                row.column..row.column + row.dc.len(),
-                #[inline(always)]
-                |index, block| row.fill(index, block),
-            );
-        }
+        self.sample(
+            row.component,
+            row.row,
+            row.column..row.column + row.dc.len(),
+            #[inline(always)]
+            |index, block| row.fill(index, block),
+        );
     }
 }

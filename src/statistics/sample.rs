@@ -6,6 +6,9 @@ use std::ops::Range;
 /// Pairs of blocks that stand side by side, in raster order; each block is in row-major order.
 pub(crate) type Sample = Vec<[[i16; 64]; 2]>;
 
+/// For each pair of the first component's [`Sample`], the block of another component at its place.
+pub(crate) type Companions = Vec<[i16; 64]>;
+
 /// How many blocks to aim for, out of so many.
 fn wanted_blocks(blocks: usize) -> usize {
     (blocks / 4).clamp(256, 1024).max(blocks / 48).min(4096)
@@ -20,6 +23,13 @@ pub(super) struct Sampler {
     pairs: Sample,
     /// For each pair, how many of its blocks have come.
     arrived: Vec<u8>,
+    companions: Vec<CompanionPlane>,
+}
+
+struct CompanionPlane {
+    /// The columns and rows of sampled blocks that one of its blocks covers.
+    span: (usize, usize),
+    blocks: Companions,
 }
 
 impl Sampler {
@@ -39,6 +49,42 @@ impl Sampler {
             row_starts,
             pairs: vec![[[0; 64]; 2]; total],
             arrived: vec![0; total],
+            companions: Vec::new(),
+        }
+    }
+
+    /// Also keeps the [`Companions`] from components with so many block columns and rows.
+    pub fn with_companions(self, own_columns: usize, grids: &[(usize, usize)]) -> Self {
+        let span = |own: usize, theirs: usize| own.div_ceil(theirs.max(1)).max(1);
+        let plane = |&(columns, rows): &(usize, usize)| CompanionPlane {
+            span: (span(own_columns, columns), span(self.row_starts.len(), rows)),
+            blocks: vec![[0; 64]; self.pairs.len()],
+        };
+        Self { companions: grids.iter().map(plane).collect(), ..self }
+    }
+
+    /// Like [`Self::add`], for the blocks of one of the companions' components.
+    #[inline(always)]
+    pub fn add_companions(
+        &mut self,
+        plane: usize,
+        row: usize,
+        columns: Range<usize>,
+        fill: impl Fn(usize, &mut [i16; 64]),
+    ) {
+        let Some(CompanionPlane { span: (across, down), blocks }) = self.companions.get_mut(plane)
+        else {
+            return;
+        };
+        let pairs = (columns.start * *across).div_ceil(2)..(columns.end * *across).div_ceil(2);
+        for (own_row, &start) in self.row_starts.iter().enumerate().skip(row * *down).take(*down) {
+            let first = first_pair(own_row, self.stride);
+            let passed = pairs.start.saturating_sub(first).div_ceil(self.stride);
+            let taken = (first + passed * self.stride..pairs.end.min(self.pair_columns))
+                .step_by(self.stride);
+            for (pair, block) in taken.zip(blocks.iter_mut().skip(start as usize + passed)) {
+                fill(2 * pair / *across - columns.start, block);
+            }
         }
     }
 
@@ -68,13 +114,25 @@ impl Sampler {
         {
             (self.pairs[index], self.arrived[index]) = (other.pairs[index], arrived);
         }
+        // Each block came to one of the two at most, and is all zeros in the other.
+        for (own, other) in self.companions.iter_mut().zip(&other.companions) {
+            let values = own.blocks.as_flattened_mut().iter_mut();
+            values.zip(other.blocks.as_flattened()).for_each(|(own, other)| *own |= other);
+        }
     }
 
-    pub fn finish(mut self) -> Sample {
-        let mut arrived = self.arrived.iter();
-        self.pairs.retain(|_| arrived.next() == Some(&2));
-        self.pairs
+    pub fn finish(self) -> (Sample, Vec<Companions>) {
+        let companions =
+            self.companions.into_iter().map(|plane| whole(plane.blocks, &self.arrived));
+        (whole(self.pairs, &self.arrived), companions.collect())
     }
+}
+
+/// Keeps what belongs to pairs of which both blocks came.
+fn whole<T>(mut items: Vec<T>, arrived: &[u8]) -> Vec<T> {
+    let mut arrived = arrived.iter();
+    items.retain(|_| arrived.next() == Some(&2));
+    items
 }
 
 /// Steps of the golden ratio spread the rows' pairs evenly, and line up with no pattern.
