@@ -1,5 +1,6 @@
 //! Where results and messages go.
 
+mod csv;
 mod file;
 mod png;
 mod rows;

@@ -1,12 +1,11 @@
 //! JSON, JSON lines and CSV of any flat row.
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 use serde::Serialize;
-use serde_json::{Map, Value};
 
-use super::{Output, printable};
+use super::Output;
+use super::csv::CsvLines;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -48,7 +47,7 @@ pub struct RowWriter {
 enum Layout {
     Array,
     Lines,
-    Csv,
+    Csv(CsvLines),
 }
 
 impl RowWriter {
@@ -61,16 +60,16 @@ impl RowWriter {
             Format::Json => Layout::Array,
             Format::Jsonl => Layout::Lines,
             Format::Csv => {
-                let names: Vec<_> = fields(example)?.into_iter().map(|(name, _)| name).collect();
-                writeln!(output, "{}", names.join(","))?;
-                Layout::Csv
+                let mut lines = CsvLines::default();
+                lines.write_header(&mut output, example)?;
+                Layout::Csv(lines)
             }
         };
         Ok(Some(Self { output, layout, rows: 0 }))
     }
 
     pub fn write(&mut self, row: &impl Serialize) -> io::Result<()> {
-        match &self.layout {
+        match &mut self.layout {
             Layout::Array => {
                 self.output.write_all(if self.rows == 0 { b"[\n" } else { b",\n" })?;
                 self.output.write_json(row)?;
@@ -79,13 +78,7 @@ impl RowWriter {
                 self.output.write_json(row)?;
                 self.output.write_all(b"\n")?;
             }
-            Layout::Csv => {
-                for (index, value) in fields(row)?.values().enumerate() {
-                    self.output.write_all(if index == 0 { b"" } else { b"," })?;
-                    self.output.write_cell(&cell(value))?;
-                }
-                self.output.write_all(b"\n")?;
-            }
+            Layout::Csv(lines) => lines.write_row(&mut self.output, row)?,
         }
         self.rows += 1;
         self.output.end_result()
@@ -103,16 +96,6 @@ impl Output {
     /// Writes one value, with no line break after it.
     pub fn write_json(&mut self, value: &impl Serialize) -> io::Result<()> {
         Ok(value.serialize(&mut serde_json::Serializer::with_formatter(self, EscapeControls))?)
-    }
-
-    /// RFC 4180. Semicolons and tabs are quoted too, for spreadsheets that split on them.
-    fn write_cell(&mut self, text: &str) -> io::Result<()> {
-        let text = if self.is_terminal { printable(text) } else { text.into() };
-        if text.contains([',', '"', '\n', '\r', ';', '\t']) {
-            write!(self, "\"{}\"", text.replace('"', "\"\""))
-        } else {
-            self.write_all(text.as_bytes())
-        }
     }
 }
 
@@ -133,27 +116,5 @@ impl serde_json::ser::Formatter for EscapeControls {
             true => write!(writer, "\\u{:04x}", u32::from(c)),
             false => write!(writer, "{c}"),
         })
-    }
-}
-
-fn fields(row: &impl Serialize) -> io::Result<Map<String, Value>> {
-    match serde_json::to_value(row)? {
-        Value::Object(fields) => Ok(fields),
-        _ => Err(io::Error::other("a row must have named fields")),
-    }
-}
-
-fn cell(value: &Value) -> Cow<'_, str> {
-    match value {
-        Value::Null => "".into(),
-        // A spreadsheet would run this as a formula; after an apostrophe it is text.
-        Value::String(text)
-            if text != "-" && text.starts_with(['=', '+', '-', '@', '\t', '\r']) =>
-        {
-            format!("'{text}").into()
-        }
-        Value::String(text) => text.into(),
-        Value::Array(items) => items.iter().map(cell).collect::<Vec<_>>().join(";").into(),
-        other => other.to_string().into(),
     }
 }
