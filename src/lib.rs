@@ -12,24 +12,38 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+#[cfg(feature = "audit")]
+pub mod agreement;
 mod analysis;
+#[cfg(feature = "audit")]
+pub mod audit;
 mod compare;
 mod damage;
 mod description;
 mod encoder;
 mod error;
 mod estimate;
+#[cfg(feature = "audit")]
+mod histogram;
 mod history;
+#[cfg(feature = "audit")]
+pub mod inspection;
 mod lambda;
 mod math;
 mod npsnr;
 mod options;
 mod pixel;
+#[cfg(feature = "audit")]
+mod png;
 mod record;
+#[cfg(feature = "report")]
+pub mod report;
 #[cfg(feature = "source")]
 pub mod source;
 mod statistics;
 mod warning;
+#[cfg(feature = "audit")]
+mod words;
 
 pub use analysis::{analyze, analyze_with, try_analyze};
 pub use compare::{BlockComparison, Comparison, DensityTest, Thresholds, compare};
@@ -38,14 +52,19 @@ pub use jpegauge_parser::Limits;
 pub use lambda::{LambdaRow, LambdaTable, lambda_table};
 pub use options::Options;
 pub use record::{Record, Status};
+#[cfg(feature = "audit")]
+pub use {
+    compare::Original,
+    histogram::HistogramRow,
+    warning::warning_meaning,
+    words::{Fact, Grade, Verdict, explain},
+};
 
 /// What the command line, the Python package and the fitting tools need beyond the stable
 /// interface. It may change in any release.
 #[doc(hidden)]
 pub mod internals {
     pub use crate::compare::compare_pictures;
-    pub use crate::description::describe;
-    pub use crate::encoder::ENCODER_NAMES;
     pub use crate::estimate::model_inputs;
     pub use crate::pixel::{Picture, Raster, SpatialMetrics, blockiness_map, jpeg_luma};
 }

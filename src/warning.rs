@@ -43,3 +43,9 @@ warnings! {
     /// Part of the original in a comparison could not be decoded.
     OriginalDamaged = "original_damaged",
 }
+
+/// What a code of [`Record::warnings`](crate::Record::warnings) means, in a sentence.
+#[cfg(feature = "audit")]
+pub fn warning_meaning(code: &str) -> Option<&'static str> {
+    Warning::ALL.iter().find(|(known, _)| *known == code).map(|&(_, meaning)| meaning)
+}

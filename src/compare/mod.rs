@@ -1,6 +1,8 @@
 //! Full-reference measures: a file against its original.
 
 mod blocks;
+#[cfg(feature = "audit")]
+mod original;
 mod psnr;
 #[cfg(feature = "ssimulacra2")]
 mod ssimulacra2;
@@ -8,8 +10,11 @@ mod ssimulacra2;
 use serde::Serialize;
 
 use crate::pixel::Picture;
+use crate::warning::Warning;
 use crate::{Error, ErrorKind, Options, Record, analyze_with};
 pub use blocks::{BlockComparison, DensityTest};
+#[cfg(feature = "audit")]
+pub use original::Original;
 
 /// When a block counts as dissimilar. Change the fields of [`Thresholds::default`].
 #[derive(Clone, Debug, PartialEq)]
@@ -79,6 +84,11 @@ pub struct Comparison {
 }
 
 /// Measures a picture against its original. Either may be a JPEG or a bitmap.
+///
+/// # Errors
+///
+/// If either cannot be decoded or is past a limit, and the message then says which. If their sizes
+/// differ, with [`ErrorKind::Mismatch`].
 pub fn compare(
     original: &[u8],
     file: &[u8],
@@ -125,7 +135,7 @@ pub fn compare_pictures(
         warnings: record
             .warnings
             .into_iter()
-            .chain(original.is_damaged.then_some("original_damaged"))
+            .chain(original.is_damaged.then_some(Warning::OriginalDamaged.code()))
             .collect(),
         #[cfg(feature = "ssimulacra2")]
         ssimulacra2: ssimulacra2::score(&original.color, &file.color),

@@ -10,7 +10,7 @@ use jpegauge::{Options, Record};
 
 use crate::Exit;
 use crate::batch::{BatchArgs, Pixel, PixelArgs};
-use crate::output::{Format, Output, RowWriter, complain};
+use crate::output::{Format, Output, RowWriter, complain_of};
 use table::Table;
 
 #[derive(clap::Args)]
@@ -28,24 +28,16 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let batch = args.batch.open(args.pixel.mode())?;
     let analyze = |item: Item, options: &Options| item.record(options);
     let mut exit = Exit::Done;
-    let mut check = |record: &Record, say_why: bool| {
-        if let Some(error) = &record.error {
-            exit = Exit::Failed;
-            if say_why {
-                complain(format_args!("{}: {error}", record.path.as_deref().unwrap_or_default()));
-            }
-        }
-    };
     if let Some(mut rows) = RowWriter::new(args.format, &Record::default())? {
         batch.run(analyze, |record| {
-            check(&record, true);
+            exit = exit.max(complain_of(&record));
             rows.write(&record)
         })?;
         rows.finish()?;
     } else if batch.is_single {
         let mut output = Output::new();
         batch.run(analyze, |record| {
-            check(&record, true);
+            exit = exit.max(complain_of(&record));
             if record.error.is_none() { summary::write(&mut output, &record) } else { Ok(()) }
         })?;
         output.flush()?;
@@ -53,7 +45,11 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         let mut table = Table::new(args.pixel.mode() == Pixel::Always)?;
         batch.run(analyze, |record| {
             // The table gives the cause itself; a second line for it would break the columns.
-            check(&record, !table.is_on_terminal());
+            exit = exit.max(if table.is_on_terminal() {
+                Exit::of(&record)
+            } else {
+                complain_of(&record)
+            });
             table.write(&record)
         })?;
         table.finish()?;

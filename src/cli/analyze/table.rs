@@ -3,7 +3,7 @@
 
 use std::io::{self, Write};
 
-use jpegauge::{Record, Status};
+use jpegauge::{Record, Status, Verdict};
 
 use crate::output::{Output, number, printable};
 
@@ -35,6 +35,8 @@ const COLUMNS: &[Column] = &[
         width: 11,
         cell: |record| Some(format!("{}x{}", record.width?, record.height?)),
     },
+    Column { title: "SSIMULACRA2", width: 11, cell: |record| Some(number(record.ssimulacra2, 1)) },
+    Column { title: "verdict", width: 18, cell: |record| Some(Verdict::of(record).brief()) },
 ];
 
 const PIXEL_COLUMNS: &[Column] = &[
@@ -90,23 +92,35 @@ fn quality(record: &Record) -> Option<String> {
 }
 
 fn notes(record: &Record) -> impl Iterator<Item = String> {
-    let earlier_save = || {
-        let quality = record.first_quality.map(|quality| format!(" at quality {quality}"));
-        let overall = record.psnr_overall.map(|psnr| format!(": {psnr:.1} dB overall"));
-        format!("saved before{}{}", quality.unwrap_or_default(), overall.unwrap_or_default())
-    };
     let notes = [
         record.error.as_ref().map(|error| format!("error: {error}")),
-        record
-            .decoded_share
-            .filter(|_| record.status == Status::Partial)
-            .map(|share| format!("partial: {:.0}%", (100.0 * share).floor())),
+        (record.status == Status::Partial).then(|| damage(record)),
         record
             .process
             .filter(|&process| matches!(process, "lossless" | "bitmap"))
             .map(str::to_owned),
-        (record.recompressed == Some(true)).then(earlier_save),
+        (record.recompressed == Some(true)).then(|| earlier_saves(record)),
+        record.needs_pixel_search().then(|| "suspect: try --pixel".to_owned()),
         (!record.warnings.is_empty()).then(|| record.warnings.join(", ")),
     ];
     notes.into_iter().flatten()
+}
+
+fn damage(record: &Record) -> String {
+    let share = record.decoded_share.map(|share| format!(": {:.0}%", (100.0 * share).floor()));
+    let row = record.damage_y.map(|row| format!(", damaged from row {row}"));
+    format!("partial{}{}", share.unwrap_or_default(), row.unwrap_or_default())
+}
+
+fn earlier_saves(record: &Record) -> String {
+    let parts = [
+        record.first_quality.map(|quality| format!(" at quality {quality}")),
+        record.saves.filter(|&saves| saves > 2).map(|saves| format!(", {saves} saves in all")),
+        record
+            .first_scale
+            .filter(|&scale| scale != 1.0)
+            .map(|scale| format!(", resized to {:.0}%", 100.0 * scale)),
+        record.psnr_overall.map(|psnr| format!(": {psnr:.1} dB overall")),
+    ];
+    "saved before".to_owned() + &parts.into_iter().flatten().collect::<String>()
 }

@@ -1,20 +1,18 @@
-//! The `audit` command: encoder settings against a policy.
+//! The `audit` command: files against a policy.
 
-mod distribution;
 mod policy;
+mod summary;
 
 use std::io::{self, Write};
 use std::path::Path;
 
-use jpegauge::Record;
+use jpegauge::audit::{Audited, Breach, Outcome, Policy, Summary};
 use jpegauge::source::path_text;
-use serde::Serialize;
 
 use crate::Exit;
 use crate::batch::{BatchArgs, PixelArgs};
-use crate::output::{Format, Output, RowWriter, complain, printable};
-use distribution::Distribution;
-use policy::{Breach, Policy};
+use crate::output::{Format, Output, RowWriter, complain_of, printable};
+use policy::PolicyArgs;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -23,7 +21,7 @@ pub struct Args {
     format: Format,
     /// Print only the paths of the files that pass, or of those that fail
     #[arg(long, value_enum, conflicts_with = "format")]
-    list: Option<Verdict>,
+    list: Option<Listed>,
     /// End each listed path with NUL, for xargs -0
     #[arg(short = '0', long, requires = "list")]
     null: bool,
@@ -32,95 +30,64 @@ pub struct Args {
     #[command(flatten)]
     batch: BatchArgs,
     #[command(flatten)]
-    policy: Policy,
+    policy: PolicyArgs,
 }
 
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum, Serialize)]
-#[serde(rename_all = "lowercase")]
-enum Verdict {
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Listed {
     Pass,
     Fail,
 }
 
-#[derive(Serialize)]
-struct Row<'a> {
-    #[serde(flatten)]
-    record: &'a Record,
-    /// None for a file that could not be read.
-    verdict: Option<Verdict>,
-    broken_rules: Vec<&'static str>,
-}
-
-#[derive(Default)]
-struct Totals {
-    passed: u64,
-    failed: u64,
-    unreadable: u64,
-    distribution: Distribution,
-}
-
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    args.policy.check_itself()?;
+    let policy = args.policy.policy()?;
     let batch = args.batch.open(args.pixel.mode())?;
-    let example = Row { record: &Record::default(), verdict: None, broken_rules: Vec::new() };
-    let mut rows = RowWriter::new(args.format, &example)?;
-    let (mut out, mut totals) = (Output::new(), Totals::default());
+    let listed = args.list.map(|listed| match listed {
+        Listed::Pass => Outcome::Pass,
+        Listed::Fail => Outcome::Fail,
+    });
+    let mut rows = RowWriter::new(args.format, &Audited::default())?;
+    let (mut out, mut summary) = (Output::new(), Summary::default());
     batch.run(
-        |item, options| (item.path().to_owned(), item.record(options)),
-        |(path, record)| {
-            let (verdict, breaches) = totals.judge(&record, &args.policy);
-            let broken_rules = breaches.iter().map(|breach| breach.rule).collect();
-            match (&mut rows, args.list) {
-                (Some(rows), _) => rows.write(&Row { record: &record, verdict, broken_rules }),
-                (None, None) => write_breaches(&mut out, &path, &breaches),
-                (None, wanted) if wanted == verdict => write_path(&mut out, &path, args.null),
-                (None, Some(_)) => Ok(()),
+        |item, options| (item.path().to_owned(), policy.judge(item.record(options))),
+        |(path, audited)| {
+            complain_of(&audited.record);
+            summary.add(&audited);
+            match &mut rows {
+                Some(rows) => rows.write(&audited),
+                None if listed.is_none() => write_breaches(&mut out, &path, &audited.breaches),
+                None if listed == audited.outcome => write_path(&mut out, &path, args.null),
+                None => Ok(()),
             }
         },
     )?;
-    if rows.is_none() && args.list.is_none() {
-        totals.write(&mut out, &args.policy)?;
+    if rows.is_none() && listed.is_none() {
+        write_ending(&mut out, &summary, &policy)?;
     }
     rows.map_or_else(|| out.flush(), RowWriter::finish)?;
-    Ok(match totals {
-        Totals { unreadable: 1.., .. } => Exit::Failed,
-        Totals { failed: 1.., .. } => Exit::PolicyBroken,
+    Ok(match summary {
+        Summary { unreadable: 1.., .. } => Exit::Failed,
+        Summary { failed: 1.., .. } => Exit::PolicyBroken,
         _ => Exit::Done,
     })
 }
 
-impl Totals {
-    fn judge(&mut self, record: &Record, policy: &Policy) -> (Option<Verdict>, Vec<Breach>) {
-        if let Some(error) = &record.error {
-            complain(format_args!("{}: {error}", record.path.as_deref().unwrap_or_default()));
-            self.unreadable += 1;
-            return (None, Vec::new());
-        }
-        self.distribution.add(record);
-        let breaches = policy.breaches(record);
-        *if breaches.is_empty() { &mut self.passed } else { &mut self.failed } += 1;
-        (Some(if breaches.is_empty() { Verdict::Pass } else { Verdict::Fail }), breaches)
+fn write_ending(out: &mut Output, summary: &Summary, policy: &Policy) -> io::Result<()> {
+    if summary.failed > 0 {
+        writeln!(out)?;
     }
-
-    fn write(&self, out: &mut Output, policy: &Policy) -> io::Result<()> {
-        if self.failed > 0 {
-            writeln!(out)?;
-        }
-        self.distribution.write(out)?;
-        if self.unreadable > 0 {
-            writeln!(out, "{:<18}{:>9}", "Unreadable", self.unreadable)?;
-        }
-        if !policy.is_empty() {
-            let style = if self.failed > 0 { out.styles.error } else { out.styles.strong };
-            writeln!(out, "\n{style}{} passed, {} failed{style:#}", self.passed, self.failed)?;
-        }
-        Ok(())
+    summary::write(out, summary)?;
+    if !policy.is_empty() {
+        let style = if summary.failed > 0 { out.styles.error } else { out.styles.strong };
+        writeln!(out, "\n{style}{} passed, {} failed{style:#}", summary.passed, summary.failed)?;
     }
+    Ok(())
 }
 
 fn write_breaches(out: &mut Output, path: &Path, breaches: &[Breach]) -> io::Result<()> {
     let faint = out.styles.faint;
-    for Breach { rule, message } in breaches {
+    for Breach { rule, message, .. } in breaches {
+        let rule = rule.name();
         writeln!(out, "{}: {message} {faint}(--{rule}){faint:#}", printable(&path_text(path)))?;
     }
     out.end_result()

@@ -12,8 +12,6 @@ use jpegauge::source::{Item, Items, Origin, Search, path_text};
 use jpegauge::{Limits, Options};
 
 pub use left_out::LeftOut;
-pub use list::utf16_without_bom;
-
 /// Reads the one file of a command; `-` is standard input.
 pub fn read_one(path: &Path, limits: &Limits) -> anyhow::Result<Vec<u8>> {
     let mut options = Options::default();

@@ -1,19 +1,17 @@
 //! The `inspect` command: what a file is made of.
 
-mod embedded;
-mod listing;
 mod text;
 
 use std::io::Write;
 use std::path::PathBuf;
 
 use anyhow::Context;
+use jpegauge::inspection::inspect;
 use jpegauge::source::path_text;
 
 use crate::limits::LimitArgs;
 use crate::output::Output;
 use crate::{Exit, input};
-use listing::Listing;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,9 +36,10 @@ enum Format {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let (name, limits) = (path_text(&args.file), args.limits.limits());
-    let bytes = input::read_one(&args.file, &limits)?;
-    let listing = Listing::new(name.clone(), &bytes, &limits).context(name)?;
+    let (name, options) = (path_text(&args.file), args.limits.options());
+    let bytes = input::read_one(&args.file, &options.limits)?;
+    let mut listing = inspect(&bytes, &options).with_context(|| name.clone())?;
+    listing.path = Some(name);
     let mut output = Output::new();
     match args.format {
         Format::Text => text::write(&mut output, &listing)?,

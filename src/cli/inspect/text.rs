@@ -2,11 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::listing::Listing;
+use jpegauge::inspection::Listing;
+use jpegauge::{Status, warning_meaning};
+
 use crate::output::{Output, grid, printable};
 
 pub fn write(out: &mut Output, listing: &Listing) -> io::Result<()> {
     write_frame(out, listing)?;
+    write_condition(out, listing)?;
+    write_components(out, listing)?;
     write_segments(out, listing)?;
     write_tables(out, listing)?;
     write_scans(out, listing)?;
@@ -31,7 +35,7 @@ fn write_frame(out: &mut Output, listing: &Listing) -> io::Result<()> {
             .into_iter()
             .flatten()
             .collect();
-    writeln!(out, "{strong}{}{strong:#}", printable(&listing.path))?;
+    writeln!(out, "{strong}{}{strong:#}", printable(listing.path.as_deref().unwrap_or_default()))?;
     writeln!(
         out,
         "  {} × {}, {}-bit, {}",
@@ -39,10 +43,32 @@ fn write_frame(out: &mut Output, listing: &Listing) -> io::Result<()> {
         listing.height,
         listing.precision,
         kind.join(", ")
-    )?;
-    if !listing.warnings.is_empty() {
-        writeln!(out, "  warnings: {}", listing.warnings.join(", "))?;
+    )
+}
+
+fn write_condition(out: &mut Output, listing: &Listing) -> io::Result<()> {
+    let error = out.styles.error;
+    if listing.status == Status::Error {
+        writeln!(out, "  {error}the scans cannot be read{error:#}")?;
+    } else if listing.status == Status::Partial {
+        let byte = listing.damage_offset.map(|offset| format!(" from byte {offset}"));
+        let row = listing.damage_y.map(|row| format!(", at row {row} of {}", listing.height));
+        writeln!(
+            out,
+            "  {error}damaged{}{}{error:#}",
+            byte.unwrap_or_default(),
+            row.unwrap_or_default()
+        )?;
     }
+    if let Some(extra @ 1..) = listing.extra_bytes {
+        writeln!(out, "  {extra} bytes of scan data are left over after the last block")?;
+    }
+    listing.warnings.iter().try_for_each(|code| {
+        writeln!(out, "  warning {code}: {}", warning_meaning(code).unwrap_or_default())
+    })
+}
+
+fn write_components(out: &mut Output, listing: &Listing) -> io::Result<()> {
     heading(out, "Components", "  index   id  sampling  blocks")?;
     for (index, component) in listing.components.iter().enumerate() {
         let sampling = format!("{}x{}", component.horizontal_sampling, component.vertical_sampling);
@@ -88,7 +114,10 @@ fn write_tables(out: &mut Output, listing: &Listing) -> io::Result<()> {
 
 fn write_scans(out: &mut Output, listing: &Listing) -> io::Result<()> {
     heading(out, "Scans", "      offset  components  Ss  Se  Ah  Al  restart       bytes")?;
-    for scan in &listing.scans {
+    let damaged = listing
+        .damage_offset
+        .and_then(|damage| listing.scans.iter().rposition(|scan| scan.offset as u64 <= damage));
+    for (index, scan) in listing.scans.iter().enumerate() {
         write!(out, "  {:>10}  {:>10}", scan.offset, joined(&scan.components))?;
         for parameter in [
             scan.spectral_start,
@@ -98,7 +127,8 @@ fn write_scans(out: &mut Output, listing: &Listing) -> io::Result<()> {
         ] {
             write!(out, "{parameter:>4}")?;
         }
-        writeln!(out, "  {:>7}  {:>10}", scan.restart_interval, scan.bytes)?;
+        let mark = if damaged == Some(index) { "  the damage begins here" } else { "" };
+        writeln!(out, "  {:>7}  {:>10}{mark}", scan.restart_interval, scan.bytes)?;
     }
     Ok(())
 }

@@ -46,7 +46,8 @@ impl CsvLines {
     fn load(&mut self, row: &impl Serialize) -> io::Result<()> {
         self.fields.clear();
         let formatter = BareValues::default();
-        Ok(row.serialize(&mut serde_json::Serializer::with_formatter(&mut self.fields, formatter))?)
+        Ok(row
+            .serialize(&mut serde_json::Serializer::with_formatter(&mut self.fields, formatter))?)
     }
 
     /// Names and values in turn.
@@ -127,11 +128,19 @@ impl Formatter for BareValues {
         out.write_all(if take(&mut self.holds_dash) { b"-" } else { b"" })
     }
 
-    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+    fn write_string_fragment<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
         self.write_text(out, text.as_bytes())
     }
 
-    fn write_char_escape<W: ?Sized + Write>(&mut self, out: &mut W, escape: CharEscape) -> io::Result<()> {
+    fn write_char_escape<W: ?Sized + Write>(
+        &mut self,
+        out: &mut W,
+        escape: CharEscape,
+    ) -> io::Result<()> {
         let byte = match escape {
             CharEscape::Quote => b'"',
             CharEscape::ReverseSolidus => b'\\',

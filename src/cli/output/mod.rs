@@ -2,7 +2,6 @@
 
 mod csv;
 mod file;
-mod png;
 mod rows;
 mod text;
 
@@ -13,11 +12,12 @@ use std::time::{Duration, Instant};
 
 use anstream::{AutoStream, ColorChoice};
 use indicatif::ProgressBar;
+use jpegauge::Record;
 
-pub use file::{check_destination, write_atomically};
-pub use png::write_png;
+use crate::Exit;
+pub use file::{check_destination, is_standard_output, write_atomically, write_file};
 pub use rows::{Format, RowWriter};
-pub use text::{Styles, file_size, grid, number, printable};
+pub use text::{Styles, grid, number, printable};
 
 /// Results are held no longer than this while more are coming.
 const LONGEST_DELAY: Duration = Duration::from_millis(100);
@@ -42,6 +42,21 @@ pub fn complain(message: impl Display) {
     let line = format!("jpegauge: {}\n", printable(&message.to_string()));
     // If even this cannot be written, the exit status still tells.
     let _ = with_bar_hidden(|| io::stderr().write_all(line.as_bytes()));
+}
+
+/// Names the file and the cause on standard error, if the record is of a failure.
+pub fn complain_of(record: &Record) -> Exit {
+    if let Some(error) = &record.error {
+        complain(format_args!("{}: {error}", record.path.as_deref().unwrap_or_default()));
+    }
+    Exit::of(record)
+}
+
+impl Exit {
+    /// A damaged file that gave a result is no failure.
+    pub fn of(record: &Record) -> Self {
+        if record.error.is_some() { Self::Failed } else { Self::Done }
+    }
 }
 
 /// Standard output, written in whole results. Call `flush` at the end.

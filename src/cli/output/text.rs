@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use anstyle::{AnsiColor, Style};
+use jpegauge::{Grade, Verdict};
 
 /// Plain unless the output takes colour. Write `{style}text{style:#}`.
 #[derive(Clone, Copy, Default)]
@@ -26,6 +27,16 @@ impl Styles {
             error: AnsiColor::Red.on_default(),
         }
     }
+
+    /// Bad news is red, and doubt is yellow.
+    pub fn of(self, verdict: Verdict) -> Style {
+        match verdict {
+            Verdict::Unreadable | Verdict::Damaged => self.error,
+            _ if verdict.grade().is_some_and(|grade| grade < Grade::Medium) => self.error,
+            Verdict::AtBest(_) | Verdict::Graded(Grade::Medium) => self.warning,
+            _ => self.strong,
+        }
+    }
 }
 
 /// Control codes, line separators and the marks that turn the direction of writing.
@@ -46,14 +57,6 @@ pub fn printable(text: &str) -> Cow<'_, str> {
 /// A figure to so many decimals, or a dash if there is none.
 pub fn number(value: Option<f64>, decimals: usize) -> String {
     value.map_or_else(|| "-".to_owned(), |value| format!("{value:.decimals$}"))
-}
-
-pub fn file_size(bytes: u64) -> String {
-    match bytes {
-        0..1_000 => format!("{bytes} B"),
-        1_000..999_950 => format!("{:.1} kB", bytes as f64 / 1e3),
-        _ => format!("{:.1} MB", bytes as f64 / 1e6),
-    }
 }
 
 /// 64 cells in row-major order, with the frequencies along the sides.

@@ -1,0 +1,163 @@
+//! How each rule judges a record.
+
+use serde::{Serialize, Serializer};
+
+use super::Policy;
+use super::policy::is_same_name;
+use crate::{Record, Status};
+
+/// libjpeg's quality and the SSIMULACRA2 that it typically gives, from the metric's published scale.
+const TYPICAL_SCORES: [(u8, f64); 7] =
+    [(14, 10.0), (20, 30.0), (35, 50.0), (70, 70.0), (85, 80.0), (90, 85.0), (95, 90.0)];
+
+/// A field of a [`Policy`]. It serializes as its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    /// [`Policy::min_quality`].
+    MinQuality,
+    /// [`Policy::max_quality`].
+    MaxQuality,
+    /// [`Policy::min_psnr`].
+    MinPsnr,
+    /// [`Policy::min_ssimulacra2`].
+    MinSsimulacra2,
+    /// [`Policy::max_bpp`].
+    MaxBpp,
+    /// [`Policy::subsampling`].
+    Subsampling,
+    /// [`Policy::encoder`].
+    Encoder,
+    /// [`Policy::no_recompressed`].
+    NoRecompressed,
+    /// [`Policy::no_damage`].
+    NoDamage,
+    /// [`Policy::strict`].
+    Strict,
+}
+
+impl Rule {
+    /// In the order in which breaches are given.
+    pub(super) const ALL: [Self; 10] = [
+        Self::MinQuality,
+        Self::MaxQuality,
+        Self::MinPsnr,
+        Self::MinSsimulacra2,
+        Self::MaxBpp,
+        Self::Subsampling,
+        Self::Encoder,
+        Self::NoRecompressed,
+        Self::NoDamage,
+        Self::Strict,
+    ];
+
+    /// A name that stays the same in every release, such as `min-psnr`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::MinQuality => "min-quality",
+            Self::MaxQuality => "max-quality",
+            Self::MinPsnr => "min-psnr",
+            Self::MinSsimulacra2 => "min-ssimulacra2",
+            Self::MaxBpp => "max-bpp",
+            Self::Subsampling => "subsampling",
+            Self::Encoder => "encoder",
+            Self::NoRecompressed => "no-recompressed",
+            Self::NoDamage => "no-damage",
+            Self::Strict => "strict",
+        }
+    }
+
+    /// How the file breaks this rule, if the policy has the rule and the file does.
+    pub(super) fn check(self, policy: &Policy, record: &Record) -> Option<String> {
+        match self {
+            Self::MinQuality => {
+                let (quality, least) = (quality(record)?, policy.min_quality?);
+                (quality < least).then(|| format!("quality {quality} is below {least}"))
+            }
+            Self::MaxQuality => {
+                let (quality, most) = (quality(record)?, policy.max_quality?);
+                (quality > most).then(|| format!("quality {quality} is above {most}"))
+            }
+            Self::MinPsnr => psnr(record, policy.min_psnr?),
+            Self::MinSsimulacra2 => ssimulacra2(record, policy.min_ssimulacra2?),
+            Self::MaxBpp => {
+                let (bits, most) = (record.bits_per_pixel?, policy.max_bpp?);
+                (bits > most).then(|| format!("{bits:.3} bits per pixel is above {most}"))
+            }
+            Self::Subsampling => {
+                not_among("subsampling", record.subsampling.as_deref()?, &[], &policy.subsampling)
+            }
+            Self::Encoder => {
+                let name = record.encoder.unwrap_or("none");
+                not_among("encoder", name, &record.encoder_alternatives, &policy.encoder)
+            }
+            Self::NoRecompressed => {
+                let quality = record.first_quality.filter(|_| policy.no_recompressed)?;
+                Some(format!("saved before, at about quality {quality}"))
+            }
+            Self::NoDamage => damage(record).filter(|_| policy.no_damage),
+            Self::Strict => {
+                (policy.strict && !record.warnings.is_empty()).then(|| record.warnings.join(", "))
+            }
+        }
+    }
+}
+
+impl Serialize for Rule {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+fn quality(record: &Record) -> Option<u8> {
+    record.ijg_quality.or(record.first_quality)
+}
+
+fn damage(record: &Record) -> Option<String> {
+    let place = || record.damage_place().map(|place| format!(" {place}")).unwrap_or_default();
+    (record.status == Status::Partial).then(|| format!("damaged{}", place()))
+}
+
+/// The estimates of a damaged file are of its sound part, and say nothing of the rest.
+fn loss_by_damage(record: &Record) -> Option<String> {
+    damage(record).map(|damage| damage + ", so more is lost than any estimate counts")
+}
+
+fn psnr(record: &Record, least: f64) -> Option<String> {
+    loss_by_damage(record).or_else(|| {
+        let estimate = record.psnr_overall.map(|psnr| ("PSNR", psnr));
+        let (name, psnr) = estimate.or(record.npsnr.map(|npsnr| ("nPSNR", npsnr)))?;
+        (psnr < least).then(|| format!("{name} {psnr:.2} dB is below {least}"))
+    })
+}
+
+fn ssimulacra2(record: &Record, least: f64) -> Option<String> {
+    loss_by_damage(record).or_else(|| match record.ssimulacra2 {
+        Some(score) => (score < least).then(|| format!("SSIMULACRA2 {score:.2} is below {least}")),
+        None => {
+            let quality = record.ijg_quality.into_iter().chain(record.first_quality).min()?;
+            let score = typical_score(quality);
+            (score < least).then(|| {
+                format!(
+                    "no estimate, and quality {quality} typically scores {score:.0}, below {least}"
+                )
+            })
+        }
+    })
+}
+
+/// Straight lines through [`TYPICAL_SCORES`], carried on at both ends.
+fn typical_score(quality: u8) -> f64 {
+    let above = TYPICAL_SCORES.partition_point(|&(known, _)| known < quality);
+    let above = above.clamp(1, TYPICAL_SCORES.len() - 1);
+    let [(from, low), (to, high)] = [TYPICAL_SCORES[above - 1], TYPICAL_SCORES[above]];
+    low + (high - low) * (f64::from(quality) - f64::from(from)) / f64::from(to - from)
+}
+
+/// A file whose `value` could as well be one of `alternatives` gets the benefit of the doubt.
+fn not_among(what: &str, value: &str, alternatives: &[&str], allowed: &[String]) -> Option<String> {
+    let is_allowed = |name: &str| allowed.iter().any(|given| is_same_name(given, name));
+    let passes =
+        allowed.is_empty() || is_allowed(value) || alternatives.iter().any(|a| is_allowed(a));
+    (!passes).then(|| format!("{what} {value} is not {}", allowed.join(" or ")))
+}

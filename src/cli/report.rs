@@ -1,0 +1,48 @@
+//! The `report` command: one HTML page that works offline.
+
+use std::path::{Path, PathBuf};
+
+use jpegauge::report::{Entry, Report, Settings};
+
+use crate::Exit;
+use crate::batch::{BatchArgs, PixelArgs};
+use crate::output::{check_destination, complain_of, write_file};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The page to write, or - for standard output
+    #[arg(short, long, value_name = "OUT.html")]
+    output: PathBuf,
+    /// How many of the worst files get a preview, heat maps and histograms
+    #[arg(long, value_name = "N", default_value_t = Settings::default().details)]
+    details: usize,
+    #[command(flatten)]
+    pixel: PixelArgs,
+    #[command(flatten)]
+    batch: BatchArgs,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    let batch = args.batch.open(args.pixel.mode())?;
+    let destination = check_destination(&args.output, &args.batch.named_paths())?;
+    let is_destination = |path: &Path| {
+        path.file_name() == destination.file_name()
+            && path.canonicalize().is_ok_and(|path| path == destination)
+    };
+    let (mut settings, mut options) = (Settings::default(), batch.options());
+    (settings.details, options.threads) = (args.details, batch.threads());
+
+    let (mut report, mut exit, mut is_input) = (Report::new(&settings), Exit::Done, false);
+    batch.run(
+        |item, options| (is_destination(item.path()), Entry::new(item, options, &settings)),
+        |(is_destination, entry)| {
+            is_input |= is_destination;
+            exit = exit.max(complain_of(entry.record()));
+            report.add(entry);
+            Ok(())
+        },
+    )?;
+    let inputs: &[&Path] = if is_input { &[&args.output] } else { &[] };
+    write_file(&args.output, inputs, report.render(&options).as_bytes())?;
+    Ok(exit)
+}

@@ -1,0 +1,130 @@
+//! One HTML page about a set of files. It works offline, and draws itself from JSON.
+//!
+//! ```
+//! # std::env::set_current_dir(env!("CARGO_MANIFEST_DIR"))?;
+//! use jpegauge::Options;
+//! use jpegauge::report::{Entry, Report, Settings};
+//! use jpegauge::source::Item;
+//!
+//! let (options, settings) = (Options::default(), Settings::default());
+//! let mut report = Report::new(&settings);
+//! for path in ["corpus/leaves-q20.jpg", "corpus/leaves-q92.jpg"] {
+//!     report.add(Entry::new(Item::file(path), &options, &settings));
+//! }
+//! let page = report.render(&options);
+//! assert!(page.starts_with("<!DOCTYPE html>"));
+//! # Ok::<(), std::io::Error>(())
+//! ```
+
+mod detail;
+mod rows;
+mod worst;
+
+use std::convert::Infallible;
+
+use serde_json::json;
+
+use crate::source::{Item, for_each_in_order};
+use crate::{Grade, Options, Record};
+use detail::Detail;
+use rows::Rows;
+use worst::Worst;
+
+const SCRIPT: &str = concat!(
+    include_str!("page/elements.js"),
+    include_str!("page/charts.js"),
+    include_str!("page/frequencies.js"),
+    include_str!("page/file.js"),
+    include_str!("page/overview.js"),
+    include_str!("page/table.js"),
+    include_str!("page/main.js"),
+);
+
+/// Choices for a report. Change the fields of [`Settings::default`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How many of the worst files get a preview, a curve, heat maps and histograms; 20 by default.
+    pub details: usize,
+    /// The SSIMULACRA2 that a smaller file has to keep.
+    pub target: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { details: 20, target: 80.0 }
+    }
+}
+
+/// One file, analyzed for a report. Entries can be made on many threads.
+#[derive(Debug)]
+pub struct Entry {
+    item: Item,
+    record: Record,
+}
+
+impl Entry {
+    /// Analyzes a picture. One that cannot be read is listed with the cause.
+    pub fn new(item: Item, options: &Options, _: &Settings) -> Self {
+        let record = item.record(options);
+        Self { item, record }
+    }
+
+    /// What was found.
+    pub fn record(&self) -> &Record {
+        &self.record
+    }
+}
+
+/// A page in the making. It holds a short row for each file, and comes back to the worst ones
+/// when it is rendered.
+#[derive(Debug)]
+pub struct Report {
+    target: f64,
+    rows: Rows,
+    worst: Worst,
+}
+
+impl Report {
+    /// A report on no files yet.
+    pub fn new(settings: &Settings) -> Self {
+        Self { target: settings.target, rows: Rows::default(), worst: Worst::new(settings.details) }
+    }
+
+    /// Adds a file.
+    pub fn add(&mut self, entry: Entry) {
+        let index = self.rows.add(&entry);
+        self.worst.offer(index, entry);
+    }
+
+    /// The page. The worst files are read again and decoded for it, on [`Options::threads`].
+    pub fn render(self, options: &Options) -> String {
+        let (mut details, alone) = (Vec::new(), Options { threads: 1, ..options.clone() });
+        let Ok(()) = for_each_in_order(
+            self.worst.into_chosen().into_iter(),
+            options.threads,
+            |(index, entry)| Detail::new(index, entry, &alone),
+            |detail| {
+                details.push(detail);
+                Ok::<(), Infallible>(())
+            },
+        );
+        let grades = Grade::ALL.iter().map(|grade| json!([grade.least_score(), grade.name()]));
+        let data = json!({
+            "details": details,
+            "grades": grades.collect::<Vec<_>>(),
+            "target": self.target,
+        });
+        // Without a `<`, no name can end the script element or open a comment in it.
+        let [files, data] =
+            [self.rows.into_json(), data.to_string()].map(|json| json.replace('<', "\\u003c"));
+        format!(
+            include_str!("page/page.html"),
+            style = include_str!("page/style.css"),
+            version = env!("CARGO_PKG_VERSION"),
+            files = files,
+            data = data,
+            script = SCRIPT,
+        )
+    }
+}

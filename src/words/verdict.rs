@@ -1,0 +1,199 @@
+//! How a file looks, on the scale that Jon Sneyers published with SSIMULACRA2
+//! (<https://github.com/cloudinary/ssimulacra2>).
+
+use std::fmt;
+
+use crate::warning::Warning;
+use crate::{Record, Status};
+
+/// A step of SSIMULACRA2's published scale. Better grades compare as greater.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Grade {
+    /// Under 10.
+    ExtremelyLow,
+    /// From 10.
+    VeryLow,
+    /// From 30.
+    Low,
+    /// From 50.
+    Medium,
+    /// From 70.
+    High,
+    /// From 80.
+    VeryHigh,
+    /// From 85.
+    Excellent,
+    /// From 90.
+    VisuallyLossless,
+}
+
+impl Grade {
+    /// All grades, from the worst to the best.
+    pub const ALL: &[Self] = &[
+        Self::ExtremelyLow,
+        Self::VeryLow,
+        Self::Low,
+        Self::Medium,
+        Self::High,
+        Self::VeryHigh,
+        Self::Excellent,
+        Self::VisuallyLossless,
+    ];
+
+    /// The best grade that a score reaches. The score is rounded to one decimal first, as it is
+    /// printed, so that 70.0 is never shown beside the grade below.
+    pub fn of(ssimulacra2: f64) -> Self {
+        let shown = (10.0 * ssimulacra2).round() / 10.0;
+        let reached = Self::ALL.iter().rfind(|grade| shown >= grade.least_score());
+        reached.copied().unwrap_or(Self::ExtremelyLow)
+    }
+
+    /// The score at which the grade begins; minus infinity for the worst.
+    pub fn least_score(self) -> f64 {
+        self.step().0
+    }
+
+    /// Such as `very high`.
+    pub fn name(self) -> &'static str {
+        self.step().1
+    }
+
+    /// What an average viewer notices, at full size and from a normal distance.
+    pub fn meaning(self) -> &'static str {
+        self.step().2
+    }
+
+    fn step(self) -> (f64, &'static str, &'static str) {
+        match self {
+            Self::ExtremelyLow => (f64::NEG_INFINITY, "extremely low", "the picture is ruined"),
+            Self::VeryLow => (10.0, "very low", "the flaws are glaring"),
+            Self::Low => (30.0, "low", "the flaws are plain to see"),
+            Self::Medium => (50.0, "medium", "the flaws show, and may disturb a little"),
+            Self::High => (70.0, "high", "the loss is hard to notice without the original"),
+            Self::VeryHigh => (80.0, "very high", "it looks like the original, side by side"),
+            Self::Excellent => {
+                (85.0, "excellent", "it looks like the original, shown in its place")
+            }
+            Self::VisuallyLossless => {
+                (90.0, "visually lossless", "even flickering it with the original shows nothing")
+            }
+        }
+    }
+
+    /// The name where it stands alone.
+    fn phrase(self) -> String {
+        let noun = if self == Self::VisuallyLossless { "" } else { " quality" };
+        format!("{}{noun}", self.name())
+    }
+}
+
+/// What to make of a file. `Display` gives it as a sentence.
+///
+/// ```
+/// use jpegauge::{Grade, Verdict};
+///
+/// assert_eq!(Grade::of(74.2), Grade::High);
+/// assert_eq!(Verdict::of(&jpegauge::analyze(b"<html>")), Verdict::Unreadable);
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// There is no result for the file.
+    Unreadable,
+    /// Part of the picture is wrong or missing, so no grade would be true of it.
+    Damaged,
+    /// The grade of [`Record::ssimulacra2`].
+    Graded(Grade),
+    /// The grade of what was found, in a file that hints at a save whose loss is not counted.
+    AtBest(Grade),
+    /// A bitmap or a lossless JPEG in which no earlier save was found.
+    NoLossFound,
+    /// The file has lost something, but there is no estimate for its kind.
+    NoEstimate,
+}
+
+impl Verdict {
+    /// The verdict on a file.
+    pub fn of(record: &Record) -> Self {
+        match (record.status, record.ssimulacra2.map(Grade::of)) {
+            (Status::Error, _) => Self::Unreadable,
+            (Status::Partial, _) => Self::Damaged,
+            (_, Some(grade)) if record.is_open_suspect() => Self::AtBest(grade),
+            (_, Some(grade)) => Self::Graded(grade),
+            (_, None) if record.shows_no_loss() => Self::NoLossFound,
+            (_, None) => Self::NoEstimate,
+        }
+    }
+
+    /// The grade, certain or not.
+    pub fn grade(self) -> Option<Grade> {
+        match self {
+            Self::Graded(grade) | Self::AtBest(grade) => Some(grade),
+            _ => None,
+        }
+    }
+
+    /// A few words for a heading, such as `high quality at best`.
+    pub fn label(self) -> String {
+        match self {
+            Self::Graded(grade) => grade.phrase(),
+            Self::AtBest(grade) => grade.phrase() + " at best",
+            _ => self.brief(),
+        }
+    }
+
+    /// The fewest words, for a column, such as `high?`.
+    pub fn brief(self) -> String {
+        match self {
+            Self::Unreadable => "unreadable".to_owned(),
+            Self::Damaged => "damaged".to_owned(),
+            Self::Graded(grade) => grade.name().to_owned(),
+            Self::AtBest(grade) => format!("{}?", grade.name()),
+            Self::NoLossFound => "no loss found".to_owned(),
+            Self::NoEstimate => "no estimate".to_owned(),
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let reason = match self {
+            Self::Unreadable => "the file could not be analyzed",
+            Self::Damaged => "part of the picture is wrong or missing",
+            Self::Graded(grade) => grade.meaning(),
+            Self::AtBest(_) => "it may be a cropped or resized JPEG, and then it lost more",
+            Self::NoLossFound => "it is stored exactly, and shows no earlier JPEG save",
+            Self::NoEstimate => "the model does not cover this kind of file",
+        };
+        let mut label = self.label();
+        label[..1].make_ascii_uppercase();
+        write!(formatter, "{label}: {reason}.")
+    }
+}
+
+impl Record {
+    /// Whether the file hints at a cropped or resized past, and its pixels were not searched for
+    /// it. An analysis with [`Options::pixel`](crate::Options::pixel) may then find more loss.
+    pub fn needs_pixel_search(&self) -> bool {
+        let was_tried = self.warnings.contains(&Warning::PixelsUnavailable.code());
+        self.suspect_earlier_save == Some(true) && !self.pixels_were_searched() && !was_tried
+    }
+
+    /// Whether the pixels were decoded and searched for earlier saves.
+    pub(crate) fn pixels_were_searched(&self) -> bool {
+        self.npbm.is_some() || self.process == Some("bitmap")
+    }
+
+    /// Whether the bitstream hints at a save that the figures may leave out. A search of the pixels
+    /// that finds nothing does not clear the file, since some resizings leave too little to name.
+    pub(crate) fn is_open_suspect(&self) -> bool {
+        let is_confirmed = self.pixels_were_searched() && self.recompressed == Some(true);
+        self.suspect_earlier_save == Some(true) && !is_confirmed
+    }
+
+    /// Whether the file is stored exactly and has no JPEG past that was found.
+    pub(crate) fn shows_no_loss(&self) -> bool {
+        matches!(self.process, Some("lossless" | "bitmap")) && self.recompressed != Some(true)
+    }
+}
