@@ -8,6 +8,7 @@ import pytest
 from PIL import Image
 
 import jpegauge
+from tools import encoders
 
 
 def output(*command):
@@ -59,3 +60,25 @@ def test_jpegtran_changes_no_statistic(corpus):
         assert jpegauge.lambda_table(file) == jpegauge.lambda_table(path)
         blank = dict.fromkeys(coding)
         assert jpegauge.analyze(file) | blank == jpegauge.analyze(path) | blank
+
+
+@pytest.mark.parametrize("mode", ["4:2:0", "4:4:4", "xyb"])
+def test_every_quality_of_cjpegli_gives_its_distance(corpus, mode):
+    pixels = encoders.load(corpus / "small.png")
+    for quality in range(1, 100):
+        sampling = "4:4:4" if mode == "xyb" else mode
+        record = jpegauge.analyze(encoders.jpegli(pixels, quality, sampling, is_xyb=mode == "xyb"))
+        variant = "xyb" if mode == "xyb" else "distance"
+        assert (record["encoder"], record["encoder_variant"]) == ("jpegli", variant), quality
+        distance = 0.1 + 0.09 * (100 - quality)
+        if quality < 30:
+            distance = 53 * quality**2 / 3000 - 23 * quality / 20 + 25
+        assert record["quality_exact"]
+        assert record["quality_min"] - 1e-3 <= distance <= record["quality_max"] + 1e-3
+
+
+def test_annex_k_from_jpegli_is_ijg_however_it_is_rounded(corpus):
+    pixels = encoders.load(corpus / "small.png")
+    for quality in range(5, 100):
+        record = jpegauge.analyze(encoders.jpegli(pixels, quality, has_standard_tables=True))
+        assert (record["encoder"], record["quality"]) == ("ijg", quality)

@@ -2,23 +2,21 @@
 
 use std::ops::RangeInclusive;
 
-use jpegauge_parser::Structure;
+use jpegauge_parser::{Color, Structure};
 
 use super::search::{Nearest, Trend, in_list, on_scale};
-use super::tables::bases::{ANNEX_K, Base, MOZJPEG};
+use super::tables::bases::{ANNEX_K, Base, IJG_9E, MOZJPEG};
 use super::tables::{apple, photoshop};
-use super::{Family, Steps, formulas};
-
-/// jpegli's distances are searched in thousandths.
-const PER_DISTANCE: u32 = 1000;
+use super::{Family, Steps, formulas, jpegli, transposed};
 
 /// The tables that a file uses.
 #[derive(Clone, PartialEq)]
 pub struct Given {
     /// Luma's; then chroma's, if it has its own; then Cr's, if that differs from Cb's.
     pub tables: Vec<Steps>,
-    has_chroma: bool,
-    is_420: bool,
+    pub has_chroma: bool,
+    pub is_420: bool,
+    pub is_rgb: bool,
 }
 
 /// One encoder's setting.
@@ -46,17 +44,16 @@ impl Given {
         if has_chroma && tables.len() == 1 {
             tables.push(tables[0]);
         }
-        (!tables.is_empty()).then_some(Self { tables, has_chroma: components.len() > 2, is_420 })
+        let (has_chroma, is_rgb) = (components.len() > 2, structure.frame.color == Color::Rgb);
+        (!tables.is_empty()).then_some(Self { tables, has_chroma, is_420, is_rgb })
     }
 
-    /// What a lossless quarter turn makes of the tables.
     pub fn transposed(&self) -> Self {
-        let transpose = |steps: &Steps| std::array::from_fn(|i| steps[i % 8 * 8 + i / 8]);
-        Self { tables: self.tables.iter().map(transpose).collect(), ..*self }
+        Self { tables: self.tables.iter().map(transposed).collect(), ..*self }
     }
 
     /// Encoders cap their steps at 255 only when baseline is forced; a larger one shows that it was not.
-    fn capper(&self) -> impl Fn(Steps) -> Steps + use<> {
+    pub fn capper(&self) -> impl Fn(Steps) -> Steps + use<> {
         let cap = if self.tables.iter().flatten().any(|&step| step > 255) { u16::MAX } else { 255 };
         move |steps| steps.map(|step| step.min(cap))
     }
@@ -65,7 +62,20 @@ impl Given {
         self.scaled(Family::Ijg, &ANNEX_K)
     }
 
-    /// Every family but libjpeg and guetzli.
+    /// Whether each step is Annex K's at this quality, rounded in one way or another. Encoders that
+    /// scale in floating point, such as jpegli with its standard tables, differ from libjpeg so.
+    pub fn rounds_annex_k(&self, quality: f64) -> bool {
+        let factor = if quality < 50.0 { 50.0 / quality } else { 2.0 - quality / 50.0 };
+        self.tables.iter().enumerate().all(|(index, steps)| {
+            let base = if index == 0 { &ANNEX_K.1 } else { &ANNEX_K.2 };
+            steps.iter().zip(base).all(|(&step, &base)| {
+                let ceiling = f64::from(step.max(255));
+                (f64::from(step) - (f64::from(base) * factor).clamp(1.0, ceiling)).abs() < 0.501
+            })
+        })
+    }
+
+    /// All but plain libjpeg and guetzli.
     pub fn others(&self) -> Vec<Candidate> {
         let mozjpeg = MOZJPEG
             .iter()
@@ -75,13 +85,24 @@ impl Given {
             on_scale(&self.tables, 1..=31, Trend::Grow, |qscale, _| formulas::ffmpeg(qscale));
         mozjpeg
             .chain([
-                self.jpegli(),
+                jpegli::nearest(self),
                 self.whole(Family::Ffmpeg, ffmpeg),
                 listed(Family::PhotoshopSaveAs, 0, &photoshop::SAVE_AS),
                 listed(Family::PhotoshopWeb, 0, &photoshop::SAVE_FOR_WEB),
                 listed(Family::Apple, 4, &apple::IMAGE_IO),
             ])
+            .chain(self.ijg_variants())
             .collect()
+    }
+
+    /// These are a step or two from libjpeg's tables, so only an exact match tells them apart.
+    fn ijg_variants(&self) -> impl Iterator<Item = Candidate> {
+        let java = on_scale(&self.tables, 1..=100, Trend::Shrink, |percent, index| {
+            formulas::java(if index == 0 { &ANNEX_K.1 } else { &ANNEX_K.2 }, percent)
+        });
+        let java = Candidate { variant: Some("java"), ..self.whole(Family::Ijg, java) };
+        let ijg_9e = Candidate { variant: Some(IJG_9E.0), ..self.scaled(Family::Ijg, &IJG_9E) };
+        [ijg_9e, java].into_iter().filter(|candidate| candidate.distance == 0.0)
     }
 
     fn on_base(&self, given: &[Steps], base: &Steps) -> Nearest {
@@ -110,38 +131,8 @@ impl Given {
         Candidate { quality_chroma: Some((*chroma.end()).into()), ..candidate }
     }
 
-    /// Set by quality, jpegli writes two tables; set by distance, three.
-    fn jpegli(&self) -> Candidate {
-        let cap = self.capper();
-        let table = |distance, component| cap(formulas::jpegli(distance, component, self.is_420));
-        if self.tables.len() < 3 {
-            let by_quality = on_scale(&self.tables, 1..=100, Trend::Shrink, |quality, index| {
-                table(formulas::jpegli_distance(quality), 2 * index)
-            });
-            if by_quality.distance == 0.0 || self.has_chroma {
-                return self.whole(Family::Jpegli, by_quality);
-            }
-        }
-        let Nearest { settings, distance } =
-            on_scale(&self.tables, 1..=25 * PER_DISTANCE, Trend::Grow, |setting, index| {
-                table(setting as f32 / PER_DISTANCE as f32, index)
-            });
-        // People type round numbers.
-        let rounded = [1000, 500, 100, 50, 10, 1].map(|unit| settings.end() / unit * unit);
-        let roundest = rounded.into_iter().find(|setting| settings.contains(setting));
-        let [likely, least, most] = [roundest.unwrap_or(0), *settings.start(), *settings.end()]
-            .map(|setting| f64::from(setting) / f64::from(PER_DISTANCE));
-        Candidate {
-            family: Family::Jpegli,
-            variant: Some("distance"),
-            quality: Some((likely, least..=most)),
-            quality_chroma: self.has_chroma.then_some(likely),
-            distance,
-        }
-    }
-
     /// One setting for all tables.
-    fn whole(&self, family: Family, Nearest { settings, distance }: Nearest) -> Candidate {
+    pub fn whole(&self, family: Family, Nearest { settings, distance }: Nearest) -> Candidate {
         let (least, most) = (f64::from(*settings.start()), f64::from(*settings.end()));
         Candidate {
             family,

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
+use super::jpegli::{Mode, distance_of};
 use super::tables::bases::{ANNEX_K, Base, MOZJPEG};
 use super::tables::{apple, photoshop};
 use super::{Family, Steps, formulas};
@@ -21,7 +22,7 @@ pub(crate) fn known_tables() -> &'static [KnownTables] {
         let ffmpeg = (1..=31).map(|qscale| capped(Family::Ffmpeg, [formulas::ffmpeg(qscale); 2]));
         scaled(Family::Ijg, &ANNEX_K)
             .chain(scaled(Family::Mozjpeg, &MOZJPEG[0]))
-            .chain([true, false].into_iter().flat_map(jpegli))
+            .chain([Mode::Halved, Mode::Full].into_iter().flat_map(jpegli))
             .chain(ffmpeg)
             .chain(listed(Family::PhotoshopSaveAs, &photoshop::SAVE_AS))
             .chain(listed(Family::PhotoshopWeb, &photoshop::SAVE_FOR_WEB))
@@ -44,9 +45,9 @@ fn scaled(family: Family, (_, luma, chroma): &'static Base) -> impl Iterator<Ite
     tables.map(move |tables| capped(family, tables)).chain(uncapped)
 }
 
-fn jpegli(is_420: bool) -> impl Iterator<Item = KnownTables> {
-    (1..=100).map(formulas::jpegli_distance).map(move |distance| {
-        let table = |component| formulas::jpegli(distance, component, is_420);
+fn jpegli(mode: Mode) -> impl Iterator<Item = KnownTables> {
+    (1..=100).map(distance_of).map(move |distance| {
+        let table = |component| mode.table(distance, component);
         capped(Family::Jpegli, [table(0), table(2)])
     })
 }

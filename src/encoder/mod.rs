@@ -1,9 +1,11 @@
 //! From quantization tables to the encoder and its setting.
 
 mod claims;
+mod digest;
 mod families;
 mod formulas;
 mod habits;
+mod jpegli;
 mod known;
 mod scale;
 mod search;
@@ -14,6 +16,7 @@ use jpegauge_parser::internals::vectorized;
 
 use crate::statistics::ComponentStatistics;
 pub(crate) use claims::{Claims, read as claims};
+use digest::Digest;
 use families::{Candidate, Given};
 #[allow(unused_imports)]
 pub(crate) use known::{KnownTables, known_tables};
@@ -86,6 +89,11 @@ pub(crate) fn ijg_chroma_steps(quality: u8) -> Steps {
     formulas::scaled(&tables::bases::ANNEX_K.2, quality.into())
 }
 
+/// What a lossless quarter turn makes of a table.
+fn transposed(steps: &Steps) -> Steps {
+    std::array::from_fn(|index| steps[index % 8 * 8 + index / 8])
+}
+
 /// `None` if the file has no table.
 pub(crate) fn identify(structure: &Structure) -> Option<Identification> {
     let given = Given::new(structure)?;
@@ -119,12 +127,15 @@ impl Identification {
         }
         candidates.sort_by(|a, b| a.distance.total_cmp(&b.distance));
         candidates.truncate(candidates.partition_point(|each| each.distance == 0.0).max(1));
-        let Candidate { family, distance, .. } = candidates[0];
+        let Candidate { family, distance, ref quality, .. } = candidates[0];
         let stands_out = family == Family::Ijg || distance <= ijg_distance / 2.0;
-        if distance > family.reach() || !stands_out {
+        let is_rounded_ijg = family == Family::Ijg
+            && quality.as_ref().is_some_and(|&(quality, _)| given.rounds_annex_k(quality));
+        if distance > family.reach() && !is_rounded_ijg || !stands_out {
             candidates = vec![Candidate::without_setting(Family::Unknown, ijg_distance)];
         }
-        Self { candidates, ijg_quality: equivalent_quality(&given.tables[0]) }
+        let luma = jpegli::luma_in_place_of_xyb(&candidates[0]).unwrap_or(given.tables[0]);
+        Self { candidates, ijg_quality: equivalent_quality(&luma) }
     }
 
     /// The family by the tables alone, which no lossless transcoding can change.
@@ -143,6 +154,14 @@ impl Identification {
                 alternatives.push(other.family.name());
             }
         }
+        let components = 0..structure.frame.components.len();
+        let tables: Vec<_> =
+            components.map_while(|index| structure.steps(index).copied()).collect();
+        let digest = Digest::of(&tables);
+        let mut tables_seen_in = digest.seen_in();
+        if tables_seen_in.is_empty() {
+            tables_seen_in = Digest::of(&Vec::from_iter(tables.iter().map(transposed))).seen_in();
+        }
         Attribution {
             name: Some(chosen.family.name()),
             variant: chosen.variant,
@@ -154,7 +173,8 @@ impl Identification {
             is_exact: Some(chosen.quality.is_some() && chosen.distance == 0.0),
             ijg_quality: Some(self.ijg_quality),
             table_distance: (chosen.family != Family::Guetzli).then_some(chosen.distance.into()),
-            ..Attribution::default()
+            table_digest: Some(digest.to_string()),
+            tables_seen_in,
         }
     }
 }

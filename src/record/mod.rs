@@ -83,7 +83,8 @@ pub struct Record {
     /// The family of the quantization tables: `ijg`, `mozjpeg`, `jpegli`, `ffmpeg`,
     /// `photoshop-save-as`, `photoshop-web`, `apple`, `guetzli` or `unknown`.
     pub encoder: Option<&'static str>,
-    /// mozjpeg's base table, or `distance` where jpegli's setting is a distance.
+    /// mozjpeg's base table; `distance` or `xyb` where jpegli's setting is a distance; `9e` or
+    /// `java` for those kinds of `ijg`.
     pub encoder_variant: Option<&'static str>,
     /// Other families that write the very same tables.
     pub encoder_alternatives: Vec<&'static str>,
@@ -97,7 +98,7 @@ pub struct Record {
     pub quality_chroma: Option<f64>,
     /// Whether the setting reproduces the tables.
     pub quality_exact: Option<bool>,
-    /// The nearest libjpeg quality.
+    /// The libjpeg quality that loses about as much as these tables do.
     pub ijg_quality: Option<u8>,
     /// The mean relative difference between the file's steps and the setting's; for an unknown
     /// encoder, those of libjpeg's nearest setting.

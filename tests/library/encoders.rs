@@ -91,7 +91,72 @@ fn a_near_match_says_so_and_other_tables_are_unknown() {
 
     let far = with_tables(|picture| picture.planes[0].steps[..12].fill(14));
     assert_eq!((far.encoder, far.quality, far.quality_exact), (Some("unknown"), None, Some(false)));
-    assert_eq!(far.ijg_quality, Some(80));
+    // Twelve of the lowest frequencies, which matter most, are about twice as coarse.
+    assert!((60..78).contains(&far.ijg_quality.unwrap()), "{far:?}");
+}
+
+#[test]
+fn libjpeg_9es_chroma_table_is_named() {
+    // Its DC step is 16 where Annex K has 17, which is 6 for 7 at quality 80.
+    let record = with_tables(|picture| (1..3).for_each(|index| picture.planes[index].steps[0] = 6));
+    assert_eq!(
+        (record.encoder, record.encoder_variant, record.quality, record.quality_exact),
+        (Some("ijg"), Some("9e"), Some(80.0), Some(true))
+    );
+}
+
+#[test]
+fn the_digest_follows_its_definition_and_only_the_tables() {
+    // From Python: FNV-1a over `struct.pack(">64H", ...)` of Annex K's two tables.
+    let digest = |file: &[u8]| analyze(file).table_digest.unwrap();
+    assert_eq!(digest(&corpus("leaves-q50.jpg")), "9e37897b5f1ac750");
+    assert_eq!(digest(&corpus("small-baseline.jpg")), digest(&corpus("small-progressive.jpg")));
+    let changed = with_tables(|picture| picture.planes[2].steps[63] += 1).table_digest.unwrap();
+    assert_ne!(changed, digest(&corpus("small-baseline.jpg")));
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn every_listed_cameras_tables_are_traced_to_its_maker_even_when_turned() {
+    let list = shared::read("camera-tables.jsonl");
+    for (index, line) in list.trim_ascii().split(|&b| b == b'\n').enumerate() {
+        let entry: serde_json::Value = serde_json::from_slice(line).unwrap();
+        let place = |i: usize| if index % 2 == 0 { i } else { i % 8 * 8 + i / 8 };
+        let mut picture = Picture::blank(8, 8, 8, &[(1, 1); 3]);
+        for (plane, table) in picture.planes.iter_mut().zip([0, 1, 1]) {
+            plane.steps =
+                std::array::from_fn(|i| entry["tables"][table][place(i)].as_u64().unwrap() as u16);
+        }
+        let makers = analyze(&written(&picture)).tables_seen_in;
+        assert!(!makers.is_empty(), "{entry}");
+        // Some tables are listed both ways round, under different makers.
+        for model in entry["seen_in"].as_array().unwrap().iter().filter(|_| index % 2 == 0) {
+            let model = model.as_str().unwrap();
+            assert!(makers.iter().any(|maker| model.starts_with(maker)), "{model}: {makers:?}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_reference_cases_are_named_exactly() {
+    for (name, encoder, variant, quality, jpegli_quality) in [
+        ("photoshop-saveas-0", "photoshop-save-as", None, 0.0, None),
+        ("jpegli-q-then-444-q90", "jpegli", None, 90.0, Some(90)),
+        ("jpegli420-q90-to-grey", "jpegli", None, 90.0, Some(90)),
+        ("cjpegli-q90", "jpegli", Some("distance"), 1.0, Some(90)),
+        ("jpegli-xyb-q75", "jpegli", Some("xyb"), 2.35, Some(75)),
+        ("ijg9e-q75", "ijg", Some("9e"), 75.0, None),
+        ("java-q0.30", "ijg", Some("java"), 30.0, None),
+        ("java-q0.85", "ijg", Some("java"), 85.0, None),
+    ] {
+        let record = analyze(&shared::read(&format!("cases/encoders/{name}.jpg")));
+        assert_eq!(
+            (record.encoder, record.encoder_variant, record.quality, record.jpegli_quality()),
+            (Some(encoder), variant, Some(quality), jpegli_quality)
+        );
+        assert_eq!(record.quality_exact, Some(true), "{name}");
+    }
 }
 
 #[test]

@@ -16,6 +16,13 @@ pub const ANNEX_K: Base = ("annex-k", [
     99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99, 99,
 ]);
 
+/// From 9e on, IJG's libjpeg gives chroma's DC the step of luma's.
+pub const IJG_9E: Base = {
+    let (_, luma, mut chroma) = ANNEX_K;
+    chroma[0] = luma[0];
+    ("9e", luma, chroma)
+};
+
 /// The default first.
 #[rustfmt::skip]
 pub static MOZJPEG: [Base; 8] = [

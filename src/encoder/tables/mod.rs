@@ -4,6 +4,7 @@ pub mod apple;
 pub mod bases;
 pub mod jpegli;
 pub mod photoshop;
+pub mod seen_in;
 
 /// The default intra matrix of MPEG-1 (ISO/IEC 11172-2), which ffmpeg scales.
 #[rustfmt::skip]
