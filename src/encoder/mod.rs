@@ -18,7 +18,6 @@ use crate::statistics::ComponentStatistics;
 pub(crate) use claims::{Claims, read as claims};
 use digest::Digest;
 use families::{Candidate, Given};
-#[allow(unused_imports)]
 pub(crate) use known::{KnownTables, known_tables};
 pub(crate) use scale::equivalent_quality;
 

@@ -1,187 +1,262 @@
-//! The comb that an earlier, coarser quantization leaves in one frequency's histogram.
+//! The comb that an earlier quantization leaves in one frequency's histogram.
 //!
-//! After one save, counts fall with the magnitude. After two, they fall in the same way but gather
-//! on the multiples of the first step. Both are fitted by maximum likelihood, with no shape assumed
-//! for the fall, and compared. Half the true step leaves no count unexplained either, but it
-//! expects teeth where there are none, and so loses.
+//! The earlier save left only multiples of its step: the teeth. If that step was the coarser, some
+//! bins catch a tooth and the rest stay empty. If it was the finer, the bins catch unequal numbers
+//! of teeth. With steps of 3 and then 5:
+//!
+//! ```text
+//! teeth    0   3   6   9  12  15  18  21
+//! bin      0   1   1   2   2   3   4   4      so bin 3 holds half of what its neighbours suggest
+//! ```
+//!
+//! Either way the histogram is a smooth fall times a known weight for each bin (Lukáš and Fridrich
+//! 2003; Popescu and Farid 2004), and that is compared with the smooth fall alone.
 
+use std::cell::OnceCell;
+
+use jpegauge_parser::NATURAL_INDEX;
 use jpegauge_parser::internals::vectorized;
 
-use crate::math::ln;
-use crate::statistics::Histogram;
+use super::counts::{Counts, Histograms};
+use super::envelope::{self, Bins, Freedom, LANES, SHAPES, add_product};
+use super::passage::Passage;
+use crate::math::{exp, ln, sum8};
 
-/// Shares of the values that may have left the teeth: from the clamping of black letters on white,
-/// down to rounding alone.
-const STRAY_SHARES: [f32; 3] = [0.7, 0.25, 0.02];
+/// No bin counts for more than so many values: real histograms are smooth only to about 5%, however
+/// large the picture. This and the next three were chosen on training pictures.
+const FULLEST_BIN: f32 = 400.0;
 /// Fewer values than this say nothing.
-const FEWEST_VALUES: f32 = 8.0;
-const LARGEST_MAGNITUDE: usize = 400;
+const FEWEST_VALUES: u32 = 8;
+/// Bins within so many deviations of the noise from zero are left out: zeros are the bulk of most
+/// frequencies, and even the far edge of their spread outweighs a tooth.
+const REACH_OF_ZEROS: f32 = 3.5;
+/// The belief that counts scatter by chance alone is worth so many bins.
+const PRIOR_BINS: f32 = 6.0;
 
-/// Bins are worked on so many at a time, for the vector units.
-const GROUP: usize = 16;
-
-const _: () = assert!(LARGEST_MAGNITUDE.is_multiple_of(GROUP));
-
-/// A number for each of a comb's counts, and room to fill up the last group.
-type Bins = [f32; LARGEST_MAGNITUDE];
-
-/// Working room, which the thousands of trials in one search share.
-pub struct Scratch {
-    teeth: Bins,
-    weights: Bins,
-    logs: Bins,
-    pools: Vec<(f32, f32)>,
-}
-
-impl Default for Scratch {
-    fn default() -> Self {
-        Self { teeth: [0.0; _], weights: [0.0; _], logs: [0.0; _], pools: Vec::new() }
-    }
-}
+/// Teeth that are blurred by more than this share of their spacing have merged.
+const MERGED: f32 = 0.33;
+/// The variance of the widest tooth that [`Comb::evidence`] can lay, in spacings squared.
+const WIDEST_TOOTH: f32 = 0.05;
+/// libjpeg's DCT works in eighths and rounds ties away from zero, which moves each bin's edges.
+const EDGE_SHIFT: f32 = 1.0 / 16.0;
 
 pub struct Comb {
-    step: u16,
-    /// How far noise between the saves moves a value.
-    jitter: f32,
-    /// The magnitude of `counts[0]`. Those below it are in the reach of jittered zeros.
-    first_magnitude: usize,
-    counts: Vec<f32>,
+    pub index: usize,
+    pub step: u16,
+    noise: f32,
+    /// The magnitude of the first bin.
+    first: usize,
+    bins: Vec<Bins>,
+    freedom: Freedom,
+    /// No step beyond this has values on its first tooth.
+    widest_step: f32,
+    /// How many times more than by chance the counts scatter about the smooth fall; at least 1.
+    dispersion: f32,
+    /// The bins that hold something, less the curve's parameters.
+    degrees: f32,
     /// A magnitude whose count clearly exceeds that of a smaller one: a tooth, if there are any.
     peak: Option<usize>,
-    /// The log-likelihood of a plain fall.
-    plain: f32,
-    /// The most evidence that anything could have: that of a model with a parameter for each bin.
-    roughness: f32,
 }
 
 impl Comb {
-    pub fn new(histogram: &Histogram, step: u16, jitter: f32) -> Option<Self> {
-        let count = |magnitude: usize| histogram.count_of_magnitude(magnitude as u32) as f32;
-        let largest = (histogram.largest_magnitude() as usize).min(LARGEST_MAGNITUDE);
-        let peak = first_clear_rise((1..=largest).map(count)).map(|index| index + 1);
-        let first_magnitude = (2.3 * jitter / f32::from(step.max(1)) + 1.5) as usize;
-        let last_magnitude = largest.min(8 + 4 * peak.unwrap_or(2));
-        let counts: Vec<_> = (first_magnitude..=last_magnitude).map(count).collect();
-        let plain = falling_fit(counts.iter().map(|&count| (count, 1.0)), &mut Vec::new());
-        let roughness = counts.iter().map(|&count| count * ln(count.max(1.0))).sum::<f32>() - plain;
-        (step > 0 && counts.iter().sum::<f32>() >= FEWEST_VALUES).then_some(Self {
+    pub fn new(counts: &Counts) -> Option<Self> {
+        let &Counts { index, step, noise, ref by_magnitude } = counts;
+        let first = (REACH_OF_ZEROS * noise / f32::from(step) + 1.5) as usize;
+        let values = by_magnitude.get(first..)?;
+        let total: u32 = values.iter().sum();
+        if total < FEWEST_VALUES {
+            return None;
+        }
+        // The rarest values are left out, and empty bins after the rest show that the curve falls.
+        let mut beyond = 0;
+        let last_common = values.iter().rposition(|count| {
+            beyond += count;
+            beyond > 2 + (total / 100).min(30)
+        })?;
+        let length = (last_common + last_common / 8 + 3).next_multiple_of(LANES);
+        let mut bins = vec![Bins::default(); length / LANES];
+        let mut fullest = 0.0f32;
+        for bin in (0..length).rev() {
+            let count = values.get(bin).map_or(0.0, |&count| count as f32);
+            fullest = fullest.max(count);
+            let exposure = FULLEST_BIN / (FULLEST_BIN + fullest);
+            bins[bin / LANES].exposure[bin % LANES] = exposure;
+            bins[bin / LANES].counts[bin % LANES] = exposure * count;
+        }
+        let (freedom, (deviance, filled)) = vectorized(
+            #[inline(always)]
+            || (envelope::fit(&mut bins, first, first + length), scatter(&bins)),
+        );
+        let degrees = (filled - freedom.parameters as f32).max(0.0) + PRIOR_BINS;
+        Some(Self {
+            index,
             step,
-            jitter,
-            first_magnitude,
-            counts,
-            peak,
-            plain,
-            roughness,
+            noise,
+            first,
+            bins,
+            freedom,
+            widest_step: 1.15 * ((first + last_common) as f32 + 0.5) * f32::from(step),
+            dispersion: ((deviance + PRIOR_BINS) / degrees).max(1.0),
+            degrees,
+            peak: first_clear_rise(&values[..=last_common]).map(|bin| first + bin),
         })
     }
 
-    /// The first steps that put a tooth on the peak, each with its [`Comb::evidence`].
-    pub fn candidates(&self, scratch: &mut Scratch) -> Vec<(u16, f32)> {
-        let Some(peak) = self.peak else { return Vec::new() };
-        let (step, centre) = (f32::from(self.step), peak as f32 * f32::from(self.step));
-        let reach = step / 2.0 + self.jitter;
-        let hits_peak = |&first_step: &u16| {
-            let multiple = (centre / f32::from(first_step) + 0.5) as u32;
-            multiple <= 8 && ((multiple * u32::from(first_step)) as f32 - centre).abs() < reach
-        };
-        let first_steps = self.step.saturating_add(1)..=(centre + reach).min(512.0) as u16;
-        first_steps
-            .filter(hits_peak)
-            .map(|first_step| (first_step, self.evidence(first_step, scratch)))
-            .collect()
+    /// The evidence that a step would have if it explained all the scatter beyond chance.
+    pub fn roughness(&self) -> f32 {
+        self.degrees / 2.0 * (1.0 - self.dispersion.recip())
     }
 
-    /// The logarithm of the likelihood ratio between this first step and no earlier save.
-    pub fn evidence(&self, first_step: u16, scratch: &mut Scratch) -> f32 {
-        if first_step <= self.step.max((2.0 * self.jitter) as u16) {
+    /// How strong a pattern like that of mozjpeg's trellis is.
+    pub fn trellis(&self) -> f32 {
+        self.freedom.trellis
+    }
+
+    /// The share of the values that rounding alone cannot have brought from a multiple of a step.
+    pub fn share_astray(&self, earlier_step: u16) -> f32 {
+        let (width, spacing) = (f32::from(self.step), f32::from(earlier_step));
+        let (mut astray, mut total) = (0.0, 0.0);
+        for (magnitude, count) in (self.first..).zip(self.bins.iter().flat_map(|bins| bins.counts))
+        {
+            let beyond = magnitude as f32 * width % spacing;
+            let is_astray = beyond.min(spacing - beyond) > width / 2.0 + 2.0 * self.noise;
+            (astray, total) = (astray + if is_astray { count } else { 0.0 }, total + count);
+        }
+        astray / total
+    }
+
+    /// The coarser steps that put one of their first teeth on the peak.
+    pub fn steps_that_meet_the_peak(&self) -> impl Iterator<Item = u16> {
+        let centre = self.peak.unwrap_or(0) as f32 * f32::from(self.step);
+        let reach = f32::from(self.step) / 2.0 + 2.0 * self.noise;
+        (self.step.saturating_add(1)..=(centre + reach).min(512.0) as u16).filter(move |&step| {
+            let multiple = (centre / f32::from(step) + 0.5) as u32;
+            multiple <= 8 && ((multiple * u32::from(step)) as f32 - centre).abs() < reach
+        })
+    }
+
+    /// The logarithm of the likelihood ratio between an earlier save with this step and none,
+    /// divided by the dispersion: the spikes that drawn lines leave then prove little.
+    pub fn evidence(&self, earlier_step: u16, passage: Passage) -> f32 {
+        let wear = passage.wear(self.index, earlier_step);
+        let spacing = wear.gain * f32::from(earlier_step);
+        let variance = (self.noise / spacing).powi(2) + wear.blur.powi(2);
+        // Equal steps leave no comb, and shrunken teeth of nearly equal ones look like a trellis's work.
+        let is_alike = earlier_step.abs_diff(self.step)
+            <= if passage.is_clamped() { self.step / 10 } else { 0 };
+        if is_alike || variance > MERGED * MERGED || spacing > self.widest_step {
             return 0.0;
         }
-        vectorized(
+        // Teeth that overlap are laid as the widest that do not, but lower.
+        let overlap = (variance - WIDEST_TOOTH).max(0.0);
+        let height = (1.0 - wear.strays) * exp(-2.0 * std::f32::consts::PI.powi(2) * overlap);
+        let half_width = (5.0 * (variance - overlap)).sqrt();
+        let ratio = vectorized(
             #[inline(always)]
-            || {
-                self.lay_teeth(first_step, &mut scratch.teeth);
-                self.fit_teeth(scratch)
-            },
-        )
+            || self.log_ratio(spacing, half_width, height),
+        );
+        (ratio / self.dispersion).clamp(-self.degrees / 2.0, self.degrees / 2.0)
     }
 
+    /// With weights w and the smooth fall μ, the log-likelihood gains Σ (count − μ) ln w, and loses
+    /// the divergence of μ·w from μ. A new fit of the curve would win back the share of that loss
+    /// by which its shapes can follow ln w, so no new fit is needed.
     #[inline(always)]
-    fn fit_teeth(&self, Scratch { teeth, weights, logs, pools }: &mut Scratch) -> f32 {
-        let teeth = &teeth[..self.counts.len().next_multiple_of(GROUP)];
-        let mut evidence = f32::MIN;
-        for stray in STRAY_SHARES {
-            for ((weight, log), tooth) in weights.iter_mut().zip(&mut *logs).zip(teeth) {
-                *weight = stray + (1.0 - stray) * tooth;
-                *log = ln(*weight);
+    fn log_ratio(&self, spacing: f32, half_width: f32, height: f32) -> f32 {
+        let bin_width = f32::from(self.step) / spacing;
+        let (sharpness, gain) = (half_width.recip(), height / bin_width);
+        let [mut matched, mut total, mut weighted, mut squares] = [[0.0; LANES]; 4];
+        let mut products = [[0.0; LANES]; SHAPES];
+        for (start, bins) in (self.first as i32..).step_by(LANES).zip(&self.bins) {
+            let mut expected_logs = [0.0; LANES];
+            for lane in 0..LANES {
+                let edge = ((start + lane as i32) as f32 - 0.5) * bin_width - EDGE_SHIFT / spacing;
+                let caught =
+                    teeth_below(edge + bin_width, sharpness) - teeth_below(edge, sharpness);
+                let weight = 1.0 - height + gain * caught;
+                let (log, expected) = (ln(weight), bins.expected[lane]);
+                expected_logs[lane] = expected * log;
+                matched[lane] += (bins.counts[lane] - expected) * log;
+                total[lane] += expected;
+                weighted[lane] += expected * weight;
+                squares[lane] += expected * log * log;
             }
-            let weighted: f32 =
-                self.counts.iter().zip(&*logs).map(|(count, log)| count * log).sum();
-            let bins = self.counts.iter().copied().zip(weights.iter().copied());
-            evidence = evidence.max(weighted + falling_fit(bins, pools) - self.plain);
-            // Where blunt teeth fit worse than none, sharp ones fit worse still.
-            if evidence <= 0.0 {
-                break;
+            for (sums, shape) in products.iter_mut().zip(&bins.shapes) {
+                add_product(sums, &expected_logs, shape);
             }
         }
-        evidence
-    }
-
-    /// How much more each bin catches of the multiples of `first_step` than of an even spread.
-    #[inline(always)]
-    fn lay_teeth(&self, first_step: u16, teeth: &mut Bins) {
-        let (step, spacing) = (f32::from(self.step), f32::from(first_step));
-        let share_below = |offset: f32| (0.5 + offset / (2.0 * self.jitter)).clamp(0.0, 1.0);
-        let caught =
-            |tooth: f32| share_below(step / 2.0 - tooth) - share_below(-step / 2.0 - tooth);
-        let groups =
-            teeth.as_chunks_mut::<GROUP>().0.iter_mut().take(self.counts.len().div_ceil(GROUP));
-        for (first, group) in (self.first_magnitude as i32..).step_by(GROUP).zip(groups) {
-            for (magnitude, tooth) in (first..).zip(group) {
-                let centre = magnitude as f32 * step;
-                let below = (centre / spacing).floor() * spacing - centre;
-                *tooth = (caught(below) + caught(below + spacing)) * spacing / step;
-            }
-        }
-    }
-
-    /// Whether `evidence` is beyond chance, and explains most of how the counts rise and fall.
-    pub fn is_shown_by(&self, evidence: f32) -> bool {
-        evidence > 3.0 && evidence > 0.4 * (self.roughness - self.counts.len() as f32 / 2.0)
+        let (total, squares) = (sum8(&total), sum8(&squares));
+        let mut sums = [0.0; SHAPES];
+        sums.iter_mut().zip(&products).for_each(|(sum, lanes)| *sum = sum8(lanes));
+        let divergence = total * ln(sum8(&weighted) / total) - sums[0];
+        let variation = squares - sums[0] * sums[0] / total;
+        let left = (squares - self.freedom.followed(sums)) / variation.max(1e-3);
+        sum8(&matched) - divergence.max(0.0) * left.clamp(0.0, 1.0)
     }
 }
 
-/// Takes counts with their weights. Finds the rates that never rise and, times the weights, are
-/// likeliest to give the counts, by pooling adjacent violators. Returns Σ count · ln(rate).
+/// How many teeth lie between 0 and a place, which is in spacings. Each tooth is a parabola that
+/// reaches 1 / `sharpness` to either side.
 #[inline(always)]
-fn falling_fit(bins: impl Iterator<Item = (f32, f32)>, pools: &mut Vec<(f32, f32)>) -> f32 {
-    pools.clear();
-    // Most bins join the last pool, so it stays in registers.
-    let mut last = (0.0, 0.0);
-    for (count, weight) in bins {
-        if last.0 * weight > count * last.1 {
-            pools.push(last);
-            last = (count, weight);
-            continue;
-        }
-        last = (count + last.0, weight + last.1);
-        while let Some(earlier) = pools.pop_if(|earlier| earlier.0 * last.1 <= last.0 * earlier.1) {
-            last = (last.0 + earlier.0, last.1 + earlier.1);
+fn teeth_below(place: f32, sharpness: f32) -> f32 {
+    let nearest = place.round_ties_even();
+    let across = ((place - nearest) * sharpness).clamp(-1.0, 1.0);
+    nearest + across * (0.75 - 0.25 * across * across)
+}
+
+/// The Poisson deviance of the counts, and about what chance would make it.
+#[inline(always)]
+fn scatter(bins: &[Bins]) -> (f32, f32) {
+    let [mut deviance, mut filled] = [[0.0; LANES]; 2];
+    for Bins { counts, expected, .. } in bins {
+        for lane in 0..LANES {
+            let (count, expected) = (counts[lane], expected[lane]);
+            deviance[lane] +=
+                2.0 * (count * ln((count + 1e-6) / (expected + 1e-6)) - count + expected);
+            filled[lane] += (3.0 * expected).min(1.0);
         }
     }
-    pools.extend((last.1 > 0.0).then_some(last));
-    pools.iter().map(|&(count, weight)| count * ln(count.max(1.0) / weight)).sum()
+    (sum8(&deviance), sum8(&filled))
 }
 
 /// A later rise has to be much clearer to win, since drawn lines leave spikes at large values.
-fn first_clear_rise(counts: impl Iterator<Item = f32>) -> Option<usize> {
+fn first_clear_rise(counts: &[u32]) -> Option<usize> {
+    /// In standard deviations.
+    const CLEAR: f32 = 2.0;
     let (mut lowest, mut clearest, mut place) = (f32::MAX, 0.0, None);
-    for (index, count) in counts.enumerate() {
-        let rise = (count - lowest) / (count + lowest + 1.0).sqrt();
-        let merit = rise / (index as f32 + 4.0);
-        if rise > 2.0 && merit > clearest {
-            (clearest, place) = (merit, Some(index));
+    for (index, count) in counts.iter().map(|&count| count as f32).enumerate() {
+        if count > lowest {
+            let rise = (count - lowest) / (count + lowest + 1.0).sqrt();
+            let merit = rise / (index as f32 + 4.0);
+            if rise > CLEAR && merit > clearest {
+                (clearest, place) = (merit, Some(index));
+            }
         }
         lowest = lowest.min(count);
     }
     place
+}
+
+/// The combs of the AC frequencies, each made when it is first needed.
+pub struct Combs<'a> {
+    pub histograms: Histograms<'a>,
+    by_place: Vec<OnceCell<Option<Comb>>>,
+}
+
+impl<'a> Combs<'a> {
+    pub fn new(histograms: Histograms<'a>) -> Self {
+        Self { histograms, by_place: (1..64).map(|_| OnceCell::new()).collect() }
+    }
+
+    /// Among so many frequencies in zigzag order, those that hold enough values.
+    pub fn lowest(&self, frequencies: usize) -> impl Iterator<Item = &Comb> {
+        let cells = self.by_place.iter().zip(&NATURAL_INDEX[1..]).take(frequencies);
+        cells.filter_map(|(cell, &index)| {
+            cell.get_or_init(|| Comb::new(&(self.histograms)(index.into())?)).as_ref()
+        })
+    }
+
+    pub fn roughness(&self, frequencies: usize) -> f32 {
+        self.lowest(frequencies).map(Comb::roughness).sum()
+    }
 }

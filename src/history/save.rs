@@ -1,21 +1,45 @@
 //! What is known of an earlier save, however it was found.
 
-use crate::encoder::{Steps, ijg_luma_steps};
+use crate::encoder::{Family, KnownTables, Steps, equivalent_quality};
 
 #[derive(Clone)]
 pub(crate) struct EarlierSave {
-    /// Its luma steps. Those that do not show are libjpeg's at `quality`.
+    /// Its luma steps. Of an unknown table, those that do not show are libjpeg's at `quality`.
     pub steps: Steps,
     /// The chroma steps that go with them, which are seldom seen but follow from the family.
     pub chroma_steps: Steps,
+    /// The encoder whose tables those are; `Unknown` if they are nobody's.
+    pub family: Family,
+    /// The libjpeg quality that loses about as much.
     pub quality: u8,
     /// The steps that the evidence leaves no doubt of.
     pub recovered: [Option<u16>; 64],
+    /// The logarithm of the likelihood ratio against no such save, less what it overstates.
     pub evidence: f64,
+    /// Whether most blocks were clamped to black or white afterwards, as in text. Their values
+    /// then lie near the multiples of the steps, not on them.
+    pub was_clamped: bool,
     /// The column and row at which its first whole block starts.
     pub offset: (usize, usize),
     /// The picture's size now over its size then.
     pub scale: f64,
+}
+
+impl EarlierSave {
+    /// One on the picture's own grid.
+    pub fn new(tables: &KnownTables, recovered: [Option<u16>; 64], evidence: f32) -> Self {
+        Self {
+            steps: tables.luma,
+            chroma_steps: tables.chroma,
+            family: tables.family,
+            quality: equivalent_quality(&tables.luma),
+            recovered,
+            evidence: evidence.into(),
+            was_clamped: false,
+            offset: (0, 0),
+            scale: 1.0,
+        }
+    }
 }
 
 /// The saves that were found.
@@ -34,14 +58,4 @@ impl History {
     pub fn saves(&self) -> u8 {
         self.earlier.len() as u8 + u8::from(self.ends_in_save)
     }
-}
-
-/// libjpeg's quality whose luma steps are nearest to those given.
-pub(super) fn nearest_quality(steps: &[Option<u16>; 64]) -> u8 {
-    let distance = |quality| {
-        let pairs = steps.iter().zip(ijg_luma_steps(quality));
-        let pairs = pairs.filter_map(|(&found, step)| Some((f32::from(found?), f32::from(step))));
-        (quality, pairs.map(|(found, step)| (found - step).abs() / (found + step)).sum::<f32>())
-    };
-    (1..=100).map(distance).min_by(|a, b| a.1.total_cmp(&b.1)).map_or(100, |nearest| nearest.0)
 }

@@ -23,9 +23,8 @@ pub(crate) struct Past {
 /// `last_steps` are those of the JPEG that the pixels come from, whose own grid is passed over.
 pub(crate) fn find(luma: &Raster, color: &Raster, last_steps: Option<&[u16; 64]>) -> Option<Past> {
     // Uniform rounding errors have a deviation of 0.29 steps; the shift mixes in coarser ones.
-    let jitter = std::array::from_fn(|i| {
-        history::JITTER + last_steps.map_or(0.0, |s| 0.7 * f32::from(s[i]))
-    });
+    let noise =
+        |i: usize| history::ROUNDING_NOISE + last_steps.map_or(0.0, |s| 0.35 * f32::from(s[i]));
     let saves =
         likely_offsets(luma, color, last_steps.is_some()).into_iter().filter_map(|offset| {
             let all: Vec<_> = corners(luma, offset).collect();
@@ -35,8 +34,17 @@ pub(crate) fn find(luma: &Raster, color: &Raster, last_steps: Option<&[u16; 64]>
                 some.copied().filter(|&corner| !is_clamped(color, corner, 8)),
                 &[1; 64],
             );
-            let save =
-                history::search(&ComponentStatistics::from_blocks([1; 64], 1, &blocks), &jitter)?;
+            let histogram = |index: usize| {
+                let mut by_magnitude = vec![0; history::MAGNITUDES];
+                for block in &blocks {
+                    if let Some(count) = by_magnitude.get_mut(block[index].unsigned_abs() as usize)
+                    {
+                        *count += 1;
+                    }
+                }
+                Some(history::Counts { index, step: 1, noise: noise(index), by_magnitude })
+            };
+            let save = history::saves_in(&histogram).pop()?;
             Some(EarlierSave { offset, ..save })
         });
     let save = saves.max_by(|a, b| a.evidence.total_cmp(&b.evidence))?;
