@@ -40,6 +40,10 @@ warnings! {
     AlphaFlattened = "alpha_flattened",
     /// The JPEG could not be decoded to pixels, or has blocks missing; the other figures stand.
     PixelsUnavailable = "pixels_unavailable",
+    /// A tile or strip of a TIFF page is damaged or missing; the figures describe the others.
+    DamagedTile = "damaged_tile",
+    /// Some tiles of a TIFF page have other tables than its longest one, and are left out.
+    MixedTiles = "mixed_tiles",
     /// Part of the original in a comparison could not be decoded.
     OriginalDamaged = "original_damaged",
 }

@@ -4,11 +4,11 @@ mod laplacian;
 mod shape;
 
 use jpegauge_parser::internals::ZIGZAG_INDEX;
-use jpegauge_parser::parse;
+use jpegauge_parser::{Structure, parse};
 use serde::Serialize;
 
-use crate::damage::read_sound_part;
-use crate::statistics::{ComponentStatistics, Sampled};
+use crate::damage::{Condition, read_sound_part};
+use crate::statistics::{ComponentStatistics, Sampled, Statistics};
 use crate::{Error, Options, Status, analysis, npsnr};
 
 /// The fits of all frequencies of a file.
@@ -68,7 +68,16 @@ pub struct LambdaRow {
 pub fn lambda_table(bytes: &[u8], options: &Options) -> Result<LambdaTable, Error> {
     let structure = parse(bytes, &options.limits)?;
     let (statistics, condition) = read_sound_part(&structure, Sampled::All, options.tuning())?;
-    let calibrated = analysis::frequency_errors(&structure, &statistics, &condition);
+    Ok(table_of(&structure, &statistics, condition))
+}
+
+/// The table of a picture that has been decoded with [`Sampled::All`].
+pub(crate) fn table_of(
+    structure: &Structure,
+    statistics: &Statistics,
+    condition: Condition,
+) -> LambdaTable {
+    let calibrated = analysis::frequency_errors(structure, statistics, &condition);
     let mut rows = Vec::new();
     for (component_index, component) in statistics.components.iter().enumerate() {
         let calibrated = calibrated[component_index];
@@ -82,7 +91,7 @@ pub fn lambda_table(bytes: &[u8], options: &Options) -> Result<LambdaTable, Erro
             ..fits(component, index)
         }));
     }
-    Ok(LambdaTable { status: condition.status, warnings: condition.warnings, rows })
+    LambdaTable { status: condition.status, warnings: condition.warnings, rows }
 }
 
 fn fits(component: &ComponentStatistics, index: usize) -> LambdaRow {

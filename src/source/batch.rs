@@ -63,7 +63,11 @@ pub fn check_environment() -> Result<(), Error> {
 /// The scans of a progressive file are held a second time, without their stuffed bytes. Decoded
 /// pixels take what they take; a picture is seldom packed more than 64 to one.
 fn memory_for(item: &Item, options: &Options) -> u64 {
-    item.length().saturating_mul(if options.pixel || options.pixel_for_suspects { 64 } else { 2 })
+    item.held_length(options).saturating_mul(if options.pixel || options.pixel_for_suspects {
+        64
+    } else {
+        2
+    })
 }
 
 struct Budget {

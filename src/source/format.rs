@@ -24,6 +24,9 @@ pub(super) enum Format {
     Tar,
     Zip,
     Compressed(Compression),
+    Avi,
+    /// Parquet or Arrow.
+    Table,
     Other,
 }
 
@@ -52,6 +55,8 @@ impl Format {
             }
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Self::Compressed(Compression::Xz),
             [b'B', b'Z', b'h', b'1'..=b'9', ..] => Self::Compressed(Compression::Bzip2),
+            _ if holds(0, b"RIFF") && holds(8, b"AVI ") => Self::Avi,
+            _ if holds(0, b"PAR1") || holds(0, b"ARROW1") => Self::Table,
             _ if holds(257, b"ustar") => Self::Tar,
             _ if crate::pixel::is_bitmap(head) => Self::Bitmap,
             // An empty tar file has no header, and a damaged one may have lost its first.
@@ -100,7 +105,8 @@ pub(super) fn is_video_name(path: &Path) -> bool {
     has_extension(path, &["mjpeg", "mjpg"])
 }
 
-pub(super) fn is_container_name(path: &Path) -> bool {
+/// Whether the name is that of an archive or a document, which may hold many pictures.
+pub fn is_container_name(path: &Path) -> bool {
     has_extension(path, DOCUMENTS) || is_tiff_name(path) || is_tar_name(path)
 }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt;
+use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,6 +11,8 @@ use jpegauge_parser::Limit;
 
 use super::blob::Blob;
 use super::files::{path_text, read_file, read_stream};
+use super::format::{Format, HEAD, is_tiff_name};
+use super::page::Page;
 use crate::{Error, LambdaTable, Limits, Options, Record, lambda_table, try_analyze};
 
 /// The items of a search, found as they are asked for.
@@ -28,15 +31,16 @@ pub struct Item {
 #[derive(Clone)]
 pub(super) enum Content {
     File {
+        path: PathBuf,
         length: u64,
     },
     Blob(Blob),
     /// Unpacked by the thread that analyzes it.
-    #[cfg_attr(not(feature = "zip"), expect(dead_code))]
     Packed {
         length: u64,
         unpack: Arc<dyn Fn() -> Result<Vec<u8>, Error> + Send + Sync>,
     },
+    Page(Arc<Page>),
     Failed(Error),
 }
 
@@ -45,7 +49,7 @@ impl Item {
     pub fn file(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
         let length = path.metadata().map_or(0, |metadata| metadata.len());
-        Self::new(path, Content::File { length })
+        Self::new(path.clone(), Content::File { path, length })
     }
 
     /// A picture that has been read already.
@@ -69,6 +73,12 @@ impl Item {
     /// As the caller gave it, followed by the picture's place inside its containers.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// The same picture under another name.
+    #[must_use]
+    pub fn with_path(self, path: impl Into<PathBuf>) -> Self {
+        Self { path: path.into(), ..self }
     }
 
     /// The path as text, as in [`Record::path`].
@@ -100,7 +110,12 @@ impl Item {
     ///
     /// If the picture cannot be read, or as [`lambda_table`] fails.
     pub fn lambda_table(&self, options: &Options) -> Result<LambdaTable, Error> {
-        self.with_bytes(options, |bytes| lambda_table(bytes, options))
+        match self.page() {
+            Some(page) => {
+                page.lambda_table(options).map_err(|error| error.worded_for(options.caller))
+            }
+            None => self.with_bytes(options, |bytes| lambda_table(bytes, options)),
+        }
     }
 
     /// Reads the picture as a file of its own.
@@ -135,10 +150,11 @@ impl Item {
     }
 
     /// The bytes that are held while the picture is analyzed, as far as that is known.
-    pub(super) fn length(&self) -> u64 {
+    pub(super) fn held_length(&self, options: &Options) -> u64 {
         match &self.content {
-            Content::File { length } | Content::Packed { length, .. } => *length,
+            Content::File { length, .. } | Content::Packed { length, .. } => *length,
             Content::Blob(blob) => blob.len(),
+            Content::Page(page) => page.held_length(options.pixel || options.pixel_for_suspects),
             Content::Failed(_) => 0,
         }
     }
@@ -154,8 +170,25 @@ impl Item {
         }
     }
 
+    /// A TIFF file that is taken as one picture stands for its first page.
+    fn page(&self) -> Option<Arc<Page>> {
+        let file = match &self.content {
+            Content::Page(page) => return Some(Arc::clone(page)),
+            Content::Blob(blob) => blob.clone(),
+            Content::File { path, length } if is_tiff_name(path) => {
+                Blob::of_file(File::open(path).ok()?, *length)
+            }
+            _ => return None,
+        };
+        let is_tiff = Format::of(&self.path, &file.part(0, HEAD).ok()?) == Format::Tiff;
+        is_tiff.then(|| Page::first_in(&file).map(Arc::new))?
+    }
+
     /// The length, if the picture could be read, and its analysis.
     fn measured_analysis(&self, options: &Options) -> (Option<u64>, Result<Record, Error>) {
+        if let Some(page) = self.page() {
+            return (None, page.analyze(options).map_err(|error| error.worded_for(options.caller)));
+        }
         let mut length = None;
         let analysis = self.with_bytes(options, |bytes| {
             length = Some(bytes.len() as u64);
@@ -165,11 +198,12 @@ impl Item {
     }
 
     fn read(&self, options: &Options) -> Result<Cow<'_, [u8]>, Error> {
-        options.limits.check(Limit::Bytes, self.length())?;
+        options.limits.check(Limit::Bytes, self.held_length(options))?;
         match &self.content {
-            Content::File { .. } => read_file(&self.path, options).map(Cow::Owned),
+            Content::File { path, .. } => read_file(path, options).map(Cow::Owned),
             Content::Blob(blob) => Ok(blob.part(0, blob.len())?),
             Content::Packed { unpack, .. } => unpack().map(Cow::Owned),
+            Content::Page(page) => page.as_jpeg(&options.limits).map(Cow::Owned),
             Content::Failed(error) => Err(error.clone()),
         }
     }

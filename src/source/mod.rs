@@ -27,6 +27,7 @@ mod allowance;
 mod batch;
 mod blob;
 mod compression;
+mod dicom;
 mod embedded;
 mod files;
 mod folder;
@@ -34,15 +35,21 @@ mod format;
 mod item;
 mod open;
 mod ordered;
+mod page;
+#[cfg(feature = "pdf")]
+mod pdf;
 mod scope;
 mod search;
 mod tar;
 mod threads;
+mod tiff;
+#[cfg(feature = "zip")]
+mod zip;
 
 pub use batch::{Batch, check_environment};
 pub use embedded::jpegs_in;
 pub use files::{path_from_bytes, path_text};
-pub use format::is_shard;
+pub use format::{is_container_name, is_shard};
 pub use item::{Item, Items};
 pub use ordered::for_each_in_order;
 pub use search::{Omission, Origin, Search};

@@ -10,7 +10,9 @@ use super::files::{read_head, read_stream};
 use super::format::{Format, HEAD};
 use super::item::Content;
 use super::scope::{Choice, Member, Scope};
-use super::{Item, Items, Omission, Origin, Search, compression, embedded, folder, tar};
+use super::{
+    Item, Items, Omission, Origin, Search, compression, dicom, embedded, folder, tar, tiff,
+};
 use crate::{Error, ErrorKind};
 
 impl Search {
@@ -101,7 +103,7 @@ fn file(path: PathBuf, metadata: io::Result<std::fs::Metadata>, search: &Search)
     };
     let scope = Scope::new(search, Some(length));
     match scope.choose(&path, || File::open(&path).and_then(read_head).ok()) {
-        Some(Choice::Picture) => one(Item::new(path, Content::File { length })),
+        Some(Choice::Picture) => one(Item::new(path.clone(), Content::File { path, length })),
         Some(Choice::Container) => match File::open(&path) {
             Ok(file) => open(path, &scope, Input::Blob(Blob::of_file(file, length))),
             Err(error) => one(Item::failed(path, error)),
@@ -130,8 +132,39 @@ fn try_open(path: &Path, scope: &Scope, input: Input) -> Result<Items, Error> {
             return Ok(open(path.to_owned(), &inner, Input::Stream(unpacked)));
         }
         Format::Tar => archive(inner, |scope| Ok(tar::members(path, input.into_stream(), scope)))?,
-        _ if scope.search.embedded => embedded::items(path, input.into_blob(scope)?, &inner),
-        _ => return input.into_blob(scope).map(picture),
+        #[cfg(feature = "zip")]
+        Format::Zip => {
+            archive(inner, |scope| super::zip::members(path, input.into_blob(&scope)?, scope))?
+        }
+        #[cfg(not(feature = "zip"))]
+        Format::Zip => return Err(super::format::needs_feature("zip")),
+        #[cfg(feature = "pdf")]
+        Format::Pdf => {
+            with_embedded(super::pdf::items(path, input.into_blob(scope)?, inner)?, scope)
+        }
+        #[cfg(not(feature = "pdf"))]
+        Format::Pdf => return Err(super::format::needs_feature("pdf")),
+        Format::Dicom => with_embedded(dicom::items(path, input.into_blob(scope)?)?, scope),
+        Format::Tiff => tiff::items(path, input.into_blob(scope)?, &inner),
+        Format::Jpeg => {
+            // A JPEG that is too broken to be found still gets its record, which says why.
+            let blob = input.into_blob(scope)?;
+            let mut found = embedded::items(path, blob.clone(), &inner).peekable();
+            let is_found = found.peek().is_some_and(|first| first.name().ends_with("@0"));
+            Box::new((!is_found).then(|| picture(blob)).into_iter().flatten().chain(found))
+        }
+        Format::Avi if !scope.search.embedded => {
+            return Err(not_a_jpeg("an AVI video; --embedded finds its frames if they are JPEGs"));
+        }
+        Format::Table if scope.is_named() => {
+            return Err(not_a_jpeg(
+                "a Parquet or Arrow table; Python reads it with jpegauge.analyze_table",
+            ));
+        }
+        Format::Bitmap if scope.search.bitmaps => {
+            with_embedded(picture(input.into_blob(scope)?), scope)
+        }
+        _ => embedded::items(path, input.into_blob(scope)?, &inner),
     };
     Ok(or_else_empty(items, path.to_owned(), format, scope.clone()))
 }
@@ -149,6 +182,20 @@ fn archive<Members: Iterator<Item = Member> + Send + 'static>(
             Err(error) => one(Item::failed(item.path(), error)),
         },
     })))
+}
+
+/// If the search asks for them, each picture is followed by those inside it.
+fn with_embedded(pictures: Items, scope: &Scope) -> Items {
+    if !scope.search.embedded {
+        return pictures;
+    }
+    let scope = scope.clone();
+    Box::new(pictures.flat_map(move |picture| {
+        let inside =
+            |blob| embedded::items_where(picture.path(), blob, &scope, |offset| offset > 0);
+        let inside = picture.blob(&scope.search.limits).map(inside);
+        once(picture).chain(inside.into_iter().flatten())
+    }))
 }
 
 /// A container that turns out to hold no picture says so.
@@ -171,6 +218,10 @@ fn or_else_empty(mut items: Items, path: PathBuf, format: Format, scope: Scope) 
         }
         None
     }))
+}
+
+fn not_a_jpeg(what: &str) -> Error {
+    Error::new(ErrorKind::Unsupported, format!("not a JPEG: this is {what}"))
 }
 
 fn one(item: Item) -> Items {

@@ -97,7 +97,8 @@ impl Scope {
             Format::Bitmap if self.search.bitmaps => Some(Choice::Picture),
             // What is not what its name says gets a record, which tells what it is.
             Format::Bitmap | Format::Other if self.is_expected(path) => Some(Choice::Picture),
-            Format::Bitmap | Format::Other => {
+            Format::Avi | Format::Table if self.is_named() => Some(Choice::Container),
+            Format::Bitmap | Format::Avi | Format::Table | Format::Other => {
                 self.search.omit(path, Omission::Content);
                 None
             }

@@ -1,13 +1,15 @@
-//! The reference material in `../shared`, beside the checkout. Tests that read it are ignored by
-//! default, and fail if it is missing.
+//! The reference material: the folder that `JPEGAUGE_DATA` names, or else `../shared`, beside the
+//! checkout. Tests that read it are ignored by default, and fail if it is missing.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 /// A file or folder of the material.
 pub fn path(relative: &str) -> PathBuf {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared").join(relative);
-    assert!(path.exists(), "{} is missing", path.display());
+    // Each crate's tests run in its own folder, so a relative path is taken from the checkout.
+    let folder = std::env::var_os("JPEGAUGE_DATA").unwrap_or("../shared".into());
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(folder).join(relative);
+    assert!(path.exists(), "{} is missing; JPEGAUGE_DATA names the data folder", path.display());
     path
 }
 

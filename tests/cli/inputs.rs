@@ -27,6 +27,58 @@ fn a_folder_is_searched_in_depth_and_in_order() {
 }
 
 #[test]
+fn a_search_says_what_it_left_out_and_all_tries_everything() {
+    let folder = folder_of(["a.jpg", "b.jpg_large", "c.png", "d"]);
+    std::fs::write(folder.path().join("notes.txt"), "text").unwrap();
+    let run = |arguments| {
+        let (rows, messages) = jpegauge(arguments).current_dir(&folder).exits(0);
+        (rows.lines().count(), messages)
+    };
+    let by_name = "jpegauge: left out 4 files by name; --all tries every file by its content\n";
+    assert_eq!(run(". -f jsonl"), (1, by_name.into()));
+    let by_content = "jpegauge: left out 1 file with no JPEG found\n";
+    assert_eq!(run(". -f jsonl --all"), (4, by_content.into()));
+    assert_eq!(run("audit . -f jsonl --all --embedded"), (4, by_content.into()));
+    assert_eq!(run("lambda . -f jsonl --all"), (4 * 192, by_content.into()));
+}
+
+#[test]
+fn a_slip_in_the_command_gets_a_hint_and_a_file_of_that_name_does_not() {
+    let folder = folder_of(["a.jpg", "reports"]);
+    for (arguments, hint) in [
+        ("audti a.jpg", "did you mean audit?"),
+        ("Lambda a.jpg", "did you mean lambda?"),
+        ("coef a.jpg -o a.npz", "did you mean coefficients?"),
+        ("--format json audit a.jpg", "the command comes first"),
+        ("--min-psnr 30 audit a.jpg", "the command comes first"),
+        ("--pixel auto a.jpg", "--pixel=auto"),
+        ("holiday", "holiday: cannot be read"),
+    ] {
+        let messages = jpegauge(arguments).current_dir(&folder).exits(2).1;
+        assert!(messages.contains(hint), "{arguments}: {messages}");
+    }
+    jpegauge("reports").current_dir(&folder).exits(0);
+}
+
+#[test]
+fn the_pixel_flag_takes_a_value_only_after_an_equals_sign() {
+    let score = |flag| {
+        let arguments = format!("-f json {flag} corpus/leaves-q75.jpg");
+        jpegauge(&arguments).json(0)[0]["wang_score"].is_number()
+    };
+    assert_eq!(["", "--pixel", "--pixel=auto"].map(score), [false, true, false]);
+}
+
+#[test]
+fn coefficients_go_to_standard_output_for_a_dash() {
+    let folder = folder_of(["a.jpg"]);
+    let piped = jpegauge("coefficients a.jpg -o -").current_dir(&folder).output().unwrap().stdout;
+    jpegauge("coefficients a.jpg -o a.npz").current_dir(&folder).exits(0);
+    assert_eq!(piped, std::fs::read(folder.path().join("a.npz")).unwrap());
+    assert!(!folder.path().join("-").exists());
+}
+
+#[test]
 fn a_list_may_come_from_any_system() {
     let names = ["a b.jpg", "größe.jpg"];
     let folder = folder_of(names);
@@ -38,6 +90,8 @@ fn a_list_may_come_from_any_system() {
         "\u{feff}a b.jpg\r\n\r\ngröße.jpg\r\n".into(),
         "a b.jpg\0größe.jpg\0".into(),
         "\"a b.jpg\"\n größe.jpg \n".into(),
+        "\"a b.jpg\"\r\n'größe.jpg'\r\n".into(),
+        "\"a b.jpg\" \"größe.jpg\"\r\n".into(),
         utf16("\u{feff}a b.jpg\r\ngröße.jpg\r\n", u16::to_le_bytes),
         utf16("a b.jpg\ngröße.jpg\n", u16::to_be_bytes),
     ] {
@@ -103,6 +157,6 @@ fn no_output_replaces_a_picture_or_a_shard() {
     std::fs::write(folder.path().join("c.tar"), shard(&[("1.txt", b"text")])).unwrap();
     for arguments in ["report -o a.jpg b.jpg", "report . -o c.tar", "coefficients -o a.jpg b.jpg"] {
         let messages = jpegauge(arguments).current_dir(&folder).exits(2).1;
-        assert!(messages.contains("it is a JPEG or a shard"), "{messages}");
+        assert!(messages.contains("it is a JPEG"), "{messages}");
     }
 }

@@ -1,7 +1,5 @@
 //! `inspect`, `coefficients`, `compare` and `generate`.
 
-use std::io::Read;
-
 use serde_json::Value;
 use testkit::writer::segment;
 use testkit::{Edit, corpus, libjpeg};
@@ -40,10 +38,12 @@ fn inspect_lists_what_else_a_file_holds_and_accounts_for_every_byte() {
 fn coefficients_are_libjpegs_in_numpys_format() {
     let folder = folder_of(["in.jpg"]);
     jpegauge("coefficients in.jpg -o out.npz").current_dir(&folder).exits(0);
-    let mut archive =
-        zip::ZipArchive::new(std::fs::File::open(folder.path().join("out.npz")).unwrap()).unwrap();
-    let mut array = Vec::new();
-    archive.by_name("coefficients_1.npy").unwrap().read_to_end(&mut array).unwrap();
+    let file = std::fs::read(folder.path().join("out.npz")).unwrap();
+    let archive = rawzip::ZipArchive::from_slice(file).unwrap();
+    let mut entries = archive.entries().map(Result::unwrap);
+    let entry =
+        entries.find(|entry| entry.file_path().as_bytes() == b"coefficients_1.npy").unwrap();
+    let mut array = archive.get_entry(entry.wayfinder()).unwrap().data().to_vec();
     assert!(String::from_utf8_lossy(&array[..128]).contains("'shape': (3, 4, 8, 8)"));
     let expected = libjpeg::read_coefficients(&corpus("small-baseline.jpg")).unwrap();
     assert!(

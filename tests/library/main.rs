@@ -6,6 +6,7 @@ mod estimates;
 mod history;
 mod npsnr;
 mod pixels;
+mod source;
 
 use testkit::Rgb;
 

@@ -37,14 +37,11 @@ pub fn open(list: &Path) -> io::Result<impl Iterator<Item = Result<PathBuf, Item
     };
 
     let (list, mut reader) = (list.to_owned(), Some(BufReader::new(stream)));
-    Ok(std::iter::from_fn(move || {
-        next_path(reader.as_mut()?, separator).transpose().map(|entry| {
-            entry.map_err(|error| {
-                reader = None;
-                Item::failed(list.clone(), error)
-            })
-        })
-    }))
+    let entries = std::iter::from_fn(move || match next_entry(reader.as_mut()?, separator) {
+        Ok(paths) => Some(paths?.into_iter().map(Ok).collect()),
+        Err(error) => reader.take().map(|_| vec![Err(Item::failed(&list, error))]),
+    });
+    Ok(entries.flatten())
 }
 
 /// The start of a stream, and the whole stream again.
@@ -69,7 +66,7 @@ pub fn utf16_without_bom(head: &[u8]) -> Option<&'static Encoding> {
         .map(|(_, encoding)| encoding)
 }
 
-fn next_path(reader: &mut impl BufRead, separator: u8) -> io::Result<Option<PathBuf>> {
+fn next_entry(reader: &mut impl BufRead, separator: u8) -> io::Result<Option<Vec<PathBuf>>> {
     loop {
         let mut entry = Vec::new();
         match reader.take(LONGEST_ENTRY).read_until(separator, &mut entry)? as u64 {
@@ -81,20 +78,33 @@ fn next_path(reader: &mut impl BufRead, separator: u8) -> io::Result<Option<Path
         }
         let entry = entry.strip_suffix(&[separator]).unwrap_or(&entry);
         if separator == 0 && !entry.is_empty() {
-            return Ok(Some(path_from_bytes(entry)));
+            return Ok(Some(vec![path_from_bytes(entry)]));
         } else if !entry.trim_ascii().is_empty() {
-            return Ok(Some(path_on_line(entry.strip_suffix(b"\r").unwrap_or(entry))));
+            return Ok(Some(paths_on_line(entry.strip_suffix(b"\r").unwrap_or(entry))));
         }
     }
 }
 
-/// People pad lines with spaces, and Explorer's "Copy as path" adds quotes. Either may also be
-/// part of a name, so the line as it stands comes first.
-fn path_on_line(line: &[u8]) -> PathBuf {
-    let bare = match line.trim_ascii() {
-        [b'"', inner @ .., b'"'] => inner,
-        trimmed => trimmed,
-    };
-    let literal = path_from_bytes(line);
-    if bare == line || literal.exists() { literal } else { path_from_bytes(bare) }
+/// People pad lines with spaces. Explorer's "Copy as path" adds quotes, as do PowerShell and
+/// terminals, which put several paths on one line. Spaces and quotes may also be part of a name,
+/// so the line as it stands comes first.
+fn paths_on_line(line: &[u8]) -> Vec<PathBuf> {
+    let (literal, trimmed) = (path_from_bytes(line), line.trim_ascii());
+    match quoted(trimmed).unwrap_or_else(|| vec![trimmed]) {
+        bare if bare == [line] || literal.exists() => vec![literal],
+        bare => bare.into_iter().map(path_from_bytes).collect(),
+    }
+}
+
+/// What stands in the quotes, if the line has only spaces and separators between them.
+fn quoted(line: &[u8]) -> Option<Vec<&[u8]>> {
+    let quote = line.first().filter(|first| b"\"'".contains(first))?;
+    let parts: Vec<_> = line.split(|byte| byte == quote).collect();
+    let is_gap = |part: &&[u8]| part.iter().all(|byte| b" \t,;".contains(byte));
+    if parts.len() % 2 == 1 && parts.iter().step_by(2).all(is_gap) {
+        return Some(
+            parts.into_iter().skip(1).step_by(2).filter(|part| !part.is_empty()).collect(),
+        );
+    }
+    Some(vec![line[1..].strip_suffix(&[*quote])?])
 }

@@ -3,6 +3,8 @@
 //! Like `tar --ignore-zeros`, this reads on past end blocks and damage. Unlike it, it tells the
 //! zeros that writers pad with from those that stand where members were.
 
+mod sparse;
+
 use std::cell::Cell;
 use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
@@ -143,7 +145,9 @@ impl Shard {
             _ => entry.size(),
         };
         end.set(position.get().saturating_add(stored));
-        let (scope, name) = (&self.scope, entry.path_bytes().into_owned());
+        let (scope, sparse) = (&self.scope, sparse::declared(&mut entry)?);
+        let is_mapped = sparse.is_some();
+        let (name, size) = sparse.unwrap_or_else(|| (entry.path_bytes().into(), entry.size()));
         let path = member_path(&self.path, &name);
         scope.earn(stored);
 
@@ -154,15 +158,18 @@ impl Shard {
         } else if matches!(kind, EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse)
             && !name.ends_with(b"/")
         {
-            let (size, mut head) = (entry.size(), Ok(Vec::new()));
+            let mut head = Ok(Vec::new());
             let choice = scope.choose(&path, || {
                 head = read_head(&mut entry);
                 head.as_ref().ok().cloned()
             });
             let content = Cursor::new(head?).chain(entry);
             if let Some(choice) = choice {
+                let limits = &scope.search.limits;
                 let read = match admit(size, stored, scope) {
-                    Ok(()) => Ok(read_stream(content, size, &scope.search.limits)?),
+                    Ok(()) if is_mapped => sparse::expand(&read_stream(content, 0, limits)?, size)
+                        .ok_or_else(|| damaged(ErrorKind::Malformed, "a sparse member is broken")),
+                    Ok(()) => Ok(read_stream(content, size, limits)?),
                     Err(refusal) => Err(refusal),
                 };
                 self.ends_in_zero_fill = read.as_deref().is_ok_and(is_jpeg_with_zero_fill);

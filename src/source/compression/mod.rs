@@ -1,10 +1,15 @@
 //! Compressed streams: gzip, and with the feature `compression`, Zstandard, xz and bzip2.
 
+#[cfg(feature = "compression")]
+mod heavy;
+
 use std::io::{self, BufRead, BufReader, Read};
 
 use super::format::Compression;
 use super::scope::Scope;
 use crate::Error;
+#[cfg(all(feature = "compression", feature = "zip"))]
+pub(super) use heavy::lzma;
 
 pub(super) type Stream = Box<dyn Read + Send>;
 type Packed = BufReader<Stream>;

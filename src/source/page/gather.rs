@@ -1,0 +1,284 @@
+//! Counts the blocks of all tiles, a tile at a time, as if the page were one large JPEG.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use jpegauge_parser::{
+    Coefficients, Color, Frame, Limit, Process, Structure, parse, read_coefficients,
+};
+
+use super::directory::damaged;
+use super::{Page, RGB, YCBCR, unsupported};
+use crate::analysis::analyze_decoded;
+use crate::damage::{self, Condition};
+use crate::pixel::{self, Bitmap, Raster};
+use crate::statistics::{Collector, Sampled, Statistics};
+use crate::warning::Warning;
+use crate::{Error, ErrorKind, LambdaTable, Limits, Options, Record, Status, lambda, try_analyze};
+
+/// How many of the longest tiles are tried for their headers.
+const CANDIDATES: usize = 8;
+
+/// Where a tile stands, in tiles.
+#[derive(Clone, Copy)]
+struct Place {
+    plane: usize,
+    column: usize,
+    row: usize,
+}
+
+impl Page {
+    pub fn analyze(&self, options: &Options) -> Result<Record, Error> {
+        let model = self.model_tile(&options.limits)?;
+        let structure = self.structure(&model, &options.limits)?;
+        let (statistics, condition) = match structure.frame.process {
+            Process::Lossless => (None, self.check_lossless(options)),
+            _ => self
+                .gather(&model, &structure, Sampled::First, options)
+                .map(|(s, c)| (Some(s), c))?,
+        };
+        let luma = || self.luma(&options.limits);
+        Ok(analyze_decoded(&structure, self.length(), statistics, condition, luma, options))
+    }
+
+    pub fn lambda_table(&self, options: &Options) -> Result<LambdaTable, Error> {
+        let model = self.model_tile(&options.limits)?;
+        let structure = self.structure(&model, &options.limits)?;
+        let (statistics, condition) = self.gather(&model, &structure, Sampled::All, options)?;
+        Ok(lambda::table_of(&structure, &statistics, condition))
+    }
+
+    /// The tile whose headers stand for the page's. Scanners may fill blank areas with tiles of
+    /// other tables, so it is the longest.
+    fn model_tile(&self, limits: &Limits) -> Result<Vec<u8>, Error> {
+        let mut tiles: Vec<_> = self.places().map(|(_, tile)| tile).collect();
+        tiles.sort_by_key(|tile| Reverse(tile.end.min(self.file.len()).saturating_sub(tile.start)));
+        let mut models = tiles.into_iter().take(CANDIDATES).map(|tile| {
+            let bytes = self.jpeg_of(tile, limits)?;
+            parse(&bytes, limits)?;
+            Ok(bytes)
+        });
+        let longest = models.next().unwrap_or_else(|| Err(damaged("a page has no data")));
+        longest.or_else(|error| models.find_map(Result::ok).ok_or(error))
+    }
+
+    /// The model's headers, with the page's size and its channels but for alpha.
+    fn structure<'a>(&self, model: &'a [u8], limits: &Limits) -> Result<Structure<'a>, Error> {
+        limits.check(Limit::Pixels, u64::from(self.width) * u64::from(self.height))?;
+        limits.check(Limit::Bytes, self.length())?;
+        let mut structure = parse(model, limits)?;
+        let frame = &mut structure.frame;
+        if self.planes > 1 {
+            frame.components = vec![frame.components[0].clone(); self.planes];
+        }
+        let (channels, color) = match (self.photometric, frame.components.len(), self.planes) {
+            (RGB, 4, _) | (RGB, 3, 3) => (3, Color::Rgb),
+            (_, 4, 4) => (4, Color::Cmyk),
+            (0 | 1, 2, _) | (_, _, 2..) => (1, Color::Grey),
+            (_, channels, _) => (channels, frame.color),
+        };
+        frame.components.truncate(channels);
+        (frame.width, frame.height, frame.color) = (self.width, self.height, color);
+        for index in 0..channels {
+            let (columns, rows) = blocks_in(frame, index, self.width, self.height);
+            if u32::try_from(columns * rows).is_err() {
+                return Err(unsupported("over 2³² blocks"));
+            }
+            let component = &mut frame.components[index];
+            (component.block_columns, component.block_rows) = (columns, rows);
+        }
+        structure
+            .scans
+            .iter_mut()
+            .for_each(|scan| scan.components.retain(|&index| index < channels));
+        Ok(structure)
+    }
+
+    fn gather(
+        &self,
+        model: &[u8],
+        page: &Structure,
+        sampled: Sampled,
+        options: &Options,
+    ) -> Result<(Statistics, Condition), Error> {
+        let model = parse(model, &options.limits)?;
+        if self.tiles.len() == 1 && model.frame == page.frame {
+            let (statistics, mut condition) =
+                damage::read_sound_part(&model, sampled, options.tuning())?;
+            let tile = &self.tiles[0];
+            let inserted = (model.bytes.len() as u64)
+                .saturating_sub(tile.end.min(self.file.len()) - tile.start);
+            condition.damage_offset =
+                condition.damage_offset.map(|at| tile.start + at.saturating_sub(inserted));
+            return Ok((statistics, condition));
+        } else if model.frame.process == Process::Lossless {
+            return Err(Error::new(
+                ErrorKind::Unsupported,
+                "a lossless JPEG has no DCT coefficients",
+            ));
+        }
+        let mut collector = Collector::for_frame(&page.frame, sampled);
+        let (mut condition, mut counted, mut total) = (Condition::default(), 0, 0);
+        for (place, tile) in self.places() {
+            total += 1;
+            match self.sound_tile(place, tile, options) {
+                Some(blocks) if is_like(&blocks, &model) => {
+                    self.add(&blocks, place, &page.frame, &mut collector);
+                    counted += 1;
+                }
+                Some(_) => note(&mut condition, Warning::MixedTiles),
+                None => self.note_damage(&mut condition, place, tile),
+            }
+        }
+        condition.decoded_share = Some(f64::from(counted) / f64::from(total));
+        let coded = vec![u64::MAX; page.frame.components.len()];
+        Ok((collector.into_statistics(page, &coded, false), condition))
+    }
+
+    /// The coefficients of a tile, unless it is damaged or does not cover its place.
+    fn sound_tile(
+        &self,
+        place: Place,
+        tile: &Range<u64>,
+        options: &Options,
+    ) -> Option<Coefficients> {
+        let bytes = self.jpeg_of(tile, &options.limits).ok()?;
+        let blocks = read_coefficients(&bytes, &self.tile_limits(&options.limits)).ok()?;
+        let (columns, rows) = self.pixels_at(place);
+        let covers = blocks.frame.width as usize >= columns.len()
+            && blocks.frame.height as usize >= rows.len();
+        // Among thousands of tiles some look odd, so only one that breaks a rule gets a closer look.
+        let is_sound = blocks.warnings.is_empty() || is_ok(&bytes, &options.limits);
+        (covers && is_sound).then_some(blocks)
+    }
+
+    /// Blocks beyond the page's edge only pad the tile, and are not counted.
+    fn add(&self, tile: &Coefficients, place: Place, page: &Frame, collector: &mut Collector) {
+        for (index, plane) in (place.plane..page.components.len()).zip(&tile.planes) {
+            let component = &page.components[index];
+            let (across, down) = blocks_in(page, index, self.tile_width, self.tile_height);
+            let (left, top) = (place.column * across, place.row * down);
+            let columns =
+                across.min(plane.block_columns).min(component.block_columns.saturating_sub(left));
+            let rows = top..component.block_rows.min(top + down);
+            for (row, blocks) in rows.zip(plane.blocks.chunks(plane.block_columns)) {
+                collector.add_blocks(index, row, left, &blocks[..columns]);
+            }
+        }
+    }
+
+    fn check_lossless(&self, options: &Options) -> Condition {
+        let (mut condition, limits) = (Condition::default(), self.tile_limits(&options.limits));
+        for (place, tile) in self.places() {
+            if !self.jpeg_of(tile, &limits).is_ok_and(|bytes| is_ok(&bytes, &limits)) {
+                self.note_damage(&mut condition, place, tile);
+            }
+        }
+        condition
+    }
+
+    fn note_damage(&self, condition: &mut Condition, place: Place, tile: &Range<u64>) {
+        note(condition, Warning::DamagedTile);
+        condition.status = Status::Partial;
+        condition.damage_offset.get_or_insert(tile.start.min(self.file.len()));
+        condition.damage_y.get_or_insert(self.pixels_at(place).1.start as u32);
+    }
+
+    /// The bitmap decoder knows planes and alpha, but neither YCbCr nor pages past the first.
+    fn luma(&self, limits: &Limits) -> Result<Raster, Error> {
+        if self.is_first
+            && self.photometric != YCBCR
+            && self.file.len() <= limits.max_bytes
+            && let Ok(bitmap) = Bitmap::decode(&self.file.part(0, self.file.len())?, limits)
+        {
+            return Ok(bitmap.pixels.luma());
+        } else if self.planes > 1 || self.places().count() < self.tiles.len() {
+            return Err(unsupported("separate planes or missing tiles"));
+        }
+        let (width, height, mut samples) = (self.width as usize, self.height as usize, Vec::new());
+        samples.try_reserve_exact(width * height).map_err(std::io::Error::from)?;
+        samples.resize(width * height, 0);
+        for (place, tile) in self.places() {
+            let luma =
+                pixel::jpeg_luma(&self.jpeg_of(tile, limits)?, true, &self.tile_limits(limits))?;
+            let (columns, rows) = self.pixels_at(place);
+            if luma.width < columns.len() || luma.height < rows.len() {
+                return Err(damaged("a tile is too small"));
+            }
+            for (y, row) in rows.enumerate() {
+                samples[row * width..][columns.clone()]
+                    .copy_from_slice(&luma.row(y)[..columns.len()]);
+            }
+        }
+        Ok(Raster { width, height, channels: 1, samples })
+    }
+
+    /// The tiles that the file has.
+    fn places(&self) -> impl Iterator<Item = (Place, &Range<u64>)> {
+        let columns = self.width.div_ceil(self.tile_width) as usize;
+        let in_plane = self.tiles.len() / self.planes;
+        let place = move |index| Place {
+            plane: index / in_plane,
+            column: index % columns,
+            row: index % in_plane / columns,
+        };
+        (0..).map(place).zip(&self.tiles).filter(|(_, tile)| !tile.is_empty())
+    }
+
+    /// The page's columns and rows of pixels in a tile.
+    fn pixels_at(&self, place: Place) -> (Range<usize>, Range<usize>) {
+        let span = |index: usize, side: u32, end: u32| {
+            index * side as usize..(end as usize).min((index + 1) * side as usize)
+        };
+        (
+            span(place.column, self.tile_width, self.width),
+            span(place.row, self.tile_height, self.height),
+        )
+    }
+
+    /// No tile may claim more than its place, so the page's size bounds the work.
+    fn tile_limits(&self, limits: &Limits) -> Limits {
+        let padded = |side: u32| u64::from(side).next_multiple_of(32);
+        let mut limits = *limits;
+        limits.max_pixels =
+            limits.max_pixels.min(padded(self.tile_width).saturating_mul(padded(self.tile_height)));
+        limits
+    }
+}
+
+/// The columns and rows of a component's blocks in an area of pixels (T.81 A.1.1).
+fn blocks_in(frame: &Frame, index: usize, width: u32, height: u32) -> (usize, usize) {
+    let factors =
+        || frame.components.iter().map(|each| [each.horizontal_sampling, each.vertical_sampling]);
+    let blocks = |pixels: u32, axis: usize| {
+        let factors = || factors().map(|factors| usize::from(factors[axis]));
+        let (own, most) = (factors().nth(index).unwrap_or(1), factors().max().unwrap_or(1));
+        (pixels as usize * own).div_ceil(8 * most)
+    };
+    (blocks(width, 0), blocks(height, 1))
+}
+
+/// Only blocks of the same steps and sampling can be counted together.
+fn is_like(tile: &Coefficients, model: &Structure) -> bool {
+    let sampling = |frame: &Frame| -> Vec<_> {
+        frame
+            .components
+            .iter()
+            .map(|each| (each.horizontal_sampling, each.vertical_sampling))
+            .collect()
+    };
+    tile.frame.precision == model.frame.precision
+        && sampling(&tile.frame) == sampling(&model.frame)
+        && (0..).zip(&tile.planes).all(|(index, plane)| model.steps(index) == Some(&plane.steps))
+}
+
+fn is_ok(tile: &[u8], limits: &Limits) -> bool {
+    let options = Options { limits: *limits, ..Options::default() };
+    try_analyze(tile, &options).is_ok_and(|record| record.status == Status::Ok)
+}
+
+fn note(condition: &mut Condition, warning: Warning) {
+    if !condition.warnings.contains(&warning.code()) {
+        condition.warnings.push(warning.code());
+    }
+}

@@ -1,0 +1,155 @@
+//! PDF, TIFF, DICOM, and JPEGs inside anything.
+
+use jpegauge::source::{Item, Omission, Search};
+use jpegauge::{Options, Status};
+use testkit::{Rgb, dead_leaves, libjpeg};
+
+use super::writers::{dicom, pdf, tiff, zlib};
+use super::{found, loose, outcomes, pictures, records};
+
+/// Two pages share one list of resources. The second draws the first's image again, and a form.
+pub fn album() -> Vec<u8> {
+    let [a, b, c] = &pictures();
+    let page =
+        |content| format!("/Type /Page /Parent 2 0 R /Resources 5 0 R /Contents {content} 0 R");
+    let hex: String = c.iter().map(|byte| format!("{byte:02x}")).collect();
+    let form = format!("/B Do BI /W 1 /H 1 /F [/AHx /DCT] ID {hex}> EI /Plain Do");
+    pdf(
+        &[3, 4],
+        &[
+            (&page(6), None),
+            (&page(7), None),
+            ("/XObject << /B 9 0 R /A 8 0 R /Form 10 0 R /Plain 11 0 R >>", None),
+            ("", Some(b"/A Do")),
+            ("/Filter /FlateDecode", Some(&zlib(b"/A Do /Form Do"))),
+            ("/Subtype /Image /Filter /DCTDecode", Some(a)),
+            ("/Subtype /Image /Filter [/FlateDecode /DCTDecode]", Some(&zlib(b))),
+            ("/Subtype /Form", Some(form.as_bytes())),
+            ("/Subtype /Image", Some(b"\0")),
+            ("/Subtype /Image /Filter /DCTDecode", Some(c)),
+        ],
+    )
+}
+
+#[test]
+fn a_pdf_gives_each_jpeg_once_with_the_page_that_draws_it() {
+    let [a, b, c] = &pictures();
+    let expected = loose(&[
+        ("x/page-1/object-8", a),
+        ("x/page-2/object-9", b),
+        ("x/page-2/inline-1", c),
+        ("x/object-12", c),
+    ]);
+    assert_eq!(found(&album(), |_| {}), (expected, vec![Omission::OtherImages(1)]));
+}
+
+#[test]
+fn a_pdf_cannot_inflate_past_the_limit() {
+    let bomb = zlib(&vec![b' '; 4 << 20]);
+    for entries in ["/Type /ObjStm /N 1 /First 4 /Filter /FlateDecode", "/Filter /FlateDecode"] {
+        let file = pdf(&[3], &[("/Type /Page /Contents 4 0 R", None), (entries, Some(&bomb))]);
+        let refused = outcomes(&found(&file, |search| search.max_unpacked = 1 << 20).0);
+        assert!(refused[0].ends_with("Search::max_unpacked"), "{refused:?}");
+    }
+}
+
+#[test]
+fn dicom_frames_are_joined_from_their_fragments() {
+    let [a, b, c] = &pictures();
+    let expected = loose(&[("x/frame-1", a), ("x/frame-2", b), ("x/frame-3", c)]);
+    for most in [100, 1 << 20] {
+        assert_eq!(records(&dicom("1.2.840.10008.1.2.4.50", &[a, b, c], most)), expected);
+    }
+    assert!(
+        outcomes(&records(&dicom("1.2.840.10008.1.2.4.90", &[a], 100)))[0].ends_with("JPEG 2000")
+    );
+}
+
+#[test]
+fn embedded_jpegs_are_named_by_their_offsets_and_have_their_own_lengths() {
+    let [a, b, c] = &pictures();
+    let header = [b"\xff\xd8\xff\xe1", &(c.len() as u16 + 2).to_be_bytes()[..]].concat();
+    let with_thumbnail = [&header, c, &a[2..]].concat();
+    // The first picture lies across the edge of the search's window, among false starts.
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut noise = |length| -> Vec<u8> {
+        let starts = b"\xff\xd8\xff".iter().copied().cycle();
+        starts
+            .take(length)
+            .enumerate()
+            .map(|(i, byte)| if i % 999 > 995 { byte } else { rng.u8(..) })
+            .collect()
+    };
+    let (start, cut) = ((1 << 20) - 500, &a[..a.len() - 200]);
+    let file = [&noise(start), &with_thumbnail, &noise(500), cut, b].concat();
+    let third = start + with_thumbnail.len() + 500;
+    let names = [start, start + 6, third, third + cut.len()].map(|offset| format!("x@{offset}"));
+    let expected =
+        loose(&[(&names[0], &with_thumbnail), (&names[1], c), (&names[2], cut), (&names[3], b)]);
+    assert_eq!(found(&file, |search| search.embedded = true).0, expected);
+    assert_eq!(jpegauge::source::jpegs_in(&file).next(), Some(start..start + with_thumbnail.len()));
+}
+
+/// Tiles of 64 pixels, padded with black, of a picture that does not fill them.
+fn tiles_of(picture: &Rgb, quality_of: impl Fn(usize) -> u8) -> Vec<Vec<u8>> {
+    let corners = (0..picture.height)
+        .step_by(64)
+        .flat_map(|top| (0..picture.width).step_by(64).map(move |left| (left, top)));
+    let tile = |(index, (left, top)): (usize, (usize, usize))| {
+        let mut samples = vec![0; 64 * 64 * 3];
+        for y in top..picture.height.min(top + 64) {
+            let row = &picture.samples[3 * (y * picture.width + left)..]
+                [..3 * (picture.width - left).min(64)];
+            samples[3 * 64 * (y - top)..][..row.len()].copy_from_slice(row);
+        }
+        encode(&Rgb { width: 64, height: 64, samples }, quality_of(index))
+    };
+    corners.enumerate().map(tile).collect()
+}
+
+fn encode(picture: &Rgb, quality: u8) -> Vec<u8> {
+    libjpeg::encode(picture, libjpeg::Settings::libjpeg(quality))
+}
+
+/// A tiled file, and the same picture as one JPEG.
+pub fn tiled(is_big: bool) -> (Vec<u8>, Vec<u8>) {
+    let picture = dead_leaves(144, 80, 1);
+    (tiff((144, 80), 64, &tiles_of(&picture, |_| 60), is_big), encode(&picture, 60))
+}
+
+#[test]
+fn a_tiled_page_has_the_figures_of_one_jpeg() {
+    let mut options = Options::default();
+    options.pixel = true;
+    for (file, plain) in [tiled(false), tiled(true)] {
+        let [item] = &Search::new(&options).bytes("x", file.clone()).collect::<Vec<_>>()[..] else {
+            panic!("there is one page");
+        };
+        let (record, mut expected) =
+            (item.record(&options), Item::from_bytes("x", plain.clone()).record(&options));
+        assert!(record.bytes < Some(file.len() as u64) && record.wang_score.is_some());
+        (expected.bytes, expected.bits_per_pixel) = (record.bytes, record.bits_per_pixel);
+        expected.extra_bytes = None;
+        assert_eq!(record, expected);
+        assert_eq!(Item::from_bytes("x", file).record(&options), expected);
+        assert_eq!(item.lambda_table(&options), jpegauge::lambda_table(&plain, &options));
+    }
+}
+
+#[test]
+fn damaged_and_unlike_tiles_are_left_out_with_a_warning() {
+    let picture = dead_leaves(144, 80, 1);
+    let mut tiles = tiles_of(&picture, |index| if index == 2 { 20 } else { 60 });
+    let record = records(&tiff((144, 80), 64, &tiles, false)).remove(0);
+    assert_eq!(
+        (record.status, record.quality, record.warnings[0]),
+        (Status::Ok, Some(60.0), "mixed_tiles")
+    );
+    let length = tiles[4].len();
+    tiles[4].truncate(length - 100);
+    let record = records(&tiff((144, 80), 64, &tiles, false)).remove(0);
+    assert_eq!(
+        (record.status, record.damage_y, record.decoded_share),
+        (Status::Partial, Some(64), Some(4.0 / 6.0))
+    );
+}
