@@ -1,16 +1,102 @@
 //! Tells how much a JPEG lost, without the original and without decoding a pixel.
 //!
-//! [`analyze`] takes the bytes of a file and returns a [`Record`]; [`lambda_table`] gives the fit
-//! of each frequency behind it. For the coefficients themselves, see the crate `jpegauge-parser`.
+//! A JPEG stores each 8 × 8 block as rounded frequency coefficients. How those are spread shows how
+//! much the rounding threw away, which encoder did it, and whether it happened more than once. This
+//! crate reads them and says so. The crate `jpegauge-parser` gives the coefficients themselves.
+//!
+//! # One file
+//!
+//! [`analyze`] takes the bytes of a file and returns a [`Record`]. Every figure in it is an
+//! `Option`, since not every file has every figure.
 //!
 //! ```
 //! # std::env::set_current_dir(env!("CARGO_MANIFEST_DIR"))?;
-//! let bytes = std::fs::read("corpus/leaves-q75.jpg")?;
-//! let record = jpegauge::analyze(&bytes);
-//! assert_eq!(record.status, jpegauge::Status::Ok);
-//! println!("PSNR {:.1?} dB, nPSNR {:.1?} dB", record.psnr, record.npsnr);
+//! let record = jpegauge::analyze(&std::fs::read("corpus/leaves-q45-then-q95.jpg")?);
+//!
+//! // The tables say quality 95, but the picture had been through quality 45 before.
+//! assert_eq!((record.encoder, record.quality), (Some("ijg"), Some(95.0)));
+//! assert_eq!(record.first_quality, Some(45));
+//! println!("SSIMULACRA2 {:.1?}, PSNR {:.1?} dB", record.ssimulacra2, record.psnr_overall);
 //! # Ok::<(), std::io::Error>(())
 //! ```
+//!
+//! [`Record::ssimulacra2`] says how the picture looks beside its lost original: 50 is medium
+//! quality, 70 high and 90 visually lossless. [`Record::psnr`] measures the error of the last save,
+//! and [`Record::psnr_overall`] that of all saves found. These are estimates, with 90% intervals.
+//!
+//! # Bad files
+//!
+//! [`analyze`] never fails: [`Record::status`] tells a sound file from a damaged one, whose figures
+//! describe its sound part, and from one that cannot be read. Where you would rather have an
+//! [`Error`] for the last, call [`try_analyze`]. [`Options`] sets the [`Limits`] on what is read, and
+//! can have the pixels decoded too, which finds saves that were followed by a crop or a resize.
+//!
+//! ```
+//! # std::env::set_current_dir(env!("CARGO_MANIFEST_DIR"))?;
+//! use jpegauge::{ErrorKind, Options, Status, analyze, try_analyze};
+//!
+//! let bytes = std::fs::read("corpus/leaves-q75.jpg")?;
+//! assert_eq!(analyze(&bytes[..9000]).status, Status::Partial);
+//!
+//! let mut options = Options::default();
+//! options.limits.max_pixels = 10_000;
+//! assert_eq!(try_analyze(&bytes, &options).unwrap_err().kind(), ErrorKind::TooLarge);
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! # Many files
+//!
+//! The module `source` finds the pictures in folders, archives and documents, and works through
+//! them on all cores. `Verdict` puts a record into words.
+//!
+//! ```
+//! # std::env::set_current_dir(env!("CARGO_MANIFEST_DIR"))?;
+//! # #[cfg(feature = "audit")] {
+//! use std::io::Write;
+//!
+//! use jpegauge::source::{Batch, Search};
+//! use jpegauge::{Options, Verdict};
+//!
+//! let options = Options::default();
+//! Batch::default().run(
+//!     Search::new(&options).path("corpus"),
+//!     &options,
+//!     |item, options| (item.name(), Verdict::of(&item.record(options))),
+//!     |(name, verdict)| writeln!(std::io::stdout(), "{name}: {verdict}"),
+//! )?;
+//! # }
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! # Each frequency
+//!
+//! [`lambda_table`] fits a Laplacian distribution to each of a component's 64 frequencies.
+//!
+//! ```
+//! # std::env::set_current_dir(env!("CARGO_MANIFEST_DIR"))?;
+//! let bytes = std::fs::read("corpus/leaves-q50.jpg")?;
+//! let table = jpegauge::lambda_table(&bytes, &jpegauge::Options::default())?;
+//! let row = &table.rows[1];
+//! assert_eq!((row.component, row.u, row.v, row.step), (0, 1, 0, 11));
+//! println!("λ = {:?}, from {} blocks", row.lambda, row.blocks);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! If you do have the original, [`compare`] measures the true loss.
+//!
+//! # Features
+//!
+//! The default feature builds the command line, and so turns on all others. A library will want
+//! `default-features = false`, which leaves the functions above that take bytes, and then adds:
+//!
+//! | feature | adds |
+//! | --- | --- |
+//! | `source` | the module `source`: folders, tar files, TIFF, DICOM, embedded JPEGs and batches |
+//! | `zip`, `pdf`, `compression` | more containers for it: zip, PDF, and tar under Zstandard, xz or bzip2 |
+//! | `audit` | `Verdict`, `explain`, `Original`, and the modules `audit`, `inspection` and `agreement` |
+//! | `advice` | the module `advice`: whether a file can be smaller, and whether that will show |
+//! | `report` | the module `report`: an HTML page about a set |
+//! | `ssimulacra2` | the true SSIMULACRA2 in a [`Comparison`]; the estimate needs no feature |
 
 #[cfg(feature = "audit")]
 pub mod agreement;
@@ -60,11 +146,10 @@ pub use {
     words::{Fact, Grade, Verdict, explain},
 };
 
-/// What the command line, the Python package and the fitting tools need beyond the stable
+/// What the fitting tools need beyond the stable
 /// interface. It may change in any release.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::compare::compare_pictures;
     pub use crate::estimate::model_inputs;
-    pub use crate::pixel::{Picture, Raster, SpatialMetrics, blockiness_map, jpeg_luma};
+    pub use crate::pixel::{Picture, jpeg_luma};
 }

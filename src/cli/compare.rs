@@ -8,6 +8,7 @@ use jpegauge::source::path_text;
 use jpegauge::{BlockComparison, Comparison, Error, ErrorKind, Grade, Original, Thresholds};
 use serde::Serialize;
 
+use crate::batch::thread_count;
 use crate::limits::LimitArgs;
 use crate::output::{Format, Output, is_standard_output, number, printable, write_file};
 use crate::{Exit, input};
@@ -70,8 +71,9 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
-    let (options, names) =
+    let (mut options, names) =
         (args.limits.options(), (path_text(&args.original), path_text(&args.file)));
+    options.threads = thread_count(None);
     let original = Original::decode(&input::read_one(&args.original, &options.limits)?, &options)
         .with_context(|| names.0.clone())?;
     let file = input::read_one(&args.file, &options.limits)?;
@@ -82,6 +84,12 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         };
         anyhow::Error::new(error).context(name)
     };
+    let list =
+        |blocks: &[_]| args.format.write_all(blocks, &BlockComparison::default(), write_blocks);
+    if args.blocks && args.map.is_none() {
+        list(&original.compare_blocks(&file, &args.thresholds(), &options).map_err(named)?)?;
+        return Ok(Exit::Done);
+    }
     let comparison = original.compare(&file, &args.thresholds(), &options).map_err(named)?;
     drop(original);
     if let Some(path) = &args.map {
@@ -94,9 +102,7 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 
     let row = Row { original: names.0, path: names.1, comparison: &comparison };
     match args.blocks {
-        true => {
-            args.format.write_all(&comparison.blocks, &BlockComparison::default(), write_blocks)?
-        }
+        true => list(&comparison.blocks)?,
         false => args
             .format
             .write_all(std::slice::from_ref(&row), &row, |out, _| write_summary(out, &row))?,

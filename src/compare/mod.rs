@@ -9,9 +9,11 @@ mod ssimulacra2;
 
 use serde::Serialize;
 
+#[cfg(doc)]
+use crate::Record;
 use crate::pixel::Picture;
 use crate::warning::Warning;
-use crate::{Error, ErrorKind, Options, Record, analyze_with};
+use crate::{Error, ErrorKind, Options, analyze_with};
 pub use blocks::{BlockComparison, DensityTest};
 #[cfg(feature = "audit")]
 pub use original::Original;
@@ -100,22 +102,29 @@ pub fn compare(
         Picture::decode(bytes, &options.limits).map_err(named)
     };
     let pictures = (decode(original, "the original")?, decode(file, "the file")?);
-    compare_pictures(&pictures.0, &pictures.1, analyze_with(file, options), thresholds)
+    compare_pictures(&pictures.0, &pictures.1, file, thresholds, options)
 }
 
-/// [`compare`] for pictures that are decoded already; `record` is that of the file.
-pub fn compare_pictures(
-    original: &Picture,
-    file: &Picture,
-    record: Record,
-    thresholds: &Thresholds,
-) -> Result<Comparison, Error> {
+fn check_sizes(original: &Picture, file: &Picture) -> Result<(), Error> {
     let [expected, found] =
         [original, file].map(|each| format!("{} × {}", each.luma.width, each.luma.height));
-    if expected != found {
-        let message = format!("the sizes differ: the original is {expected}, the file is {found}");
-        return Err(Error::new(ErrorKind::Mismatch, message));
+    if expected == found {
+        return Ok(());
     }
+    let message = format!("the sizes differ: the original is {expected}, the file is {found}");
+    Err(Error::new(ErrorKind::Mismatch, message))
+}
+
+/// `file` is decoded from `bytes`.
+fn compare_pictures(
+    original: &Picture,
+    file: &Picture,
+    bytes: &[u8],
+    thresholds: &Thresholds,
+    options: &Options,
+) -> Result<Comparison, Error> {
+    check_sizes(original, file)?;
+    let record = analyze_with(bytes, options);
     let blocks = blocks::compare(&original.color, &file.color, thresholds);
     let (similarities, count) = (blocks.iter().map(|block| block.similarity), blocks.len() as f64);
     Ok(Comparison {
@@ -138,7 +147,7 @@ pub fn compare_pictures(
             .chain(original.is_damaged.then_some(Warning::OriginalDamaged.code()))
             .collect(),
         #[cfg(feature = "ssimulacra2")]
-        ssimulacra2: ssimulacra2::score(&original.color, &file.color),
+        ssimulacra2: ssimulacra2::score(&original.color, &file.color, options.threads),
         #[cfg(not(feature = "ssimulacra2"))]
         ssimulacra2: None,
         estimated_ssimulacra2: record.ssimulacra2,

@@ -1,8 +1,10 @@
 //! An original that is decoded once, and the picture of where a file differs from it.
 
-use super::{Comparison, DensityTest, Thresholds, compare_pictures};
+use super::{
+    BlockComparison, Comparison, DensityTest, Thresholds, blocks, check_sizes, compare_pictures,
+};
 use crate::pixel::{Picture, Raster};
-use crate::{Error, ErrorKind, Options, analyze_with, png};
+use crate::{Error, ErrorKind, Options, png};
 
 /// A decoded original, to measure any number of files against.
 ///
@@ -42,7 +44,23 @@ impl Original {
         options: &Options,
     ) -> Result<Comparison, Error> {
         let picture = Picture::decode(file, &options.limits)?;
-        compare_pictures(&self.0, &picture, analyze_with(file, options), thresholds)
+        compare_pictures(&self.0, &picture, file, thresholds, options)
+    }
+
+    /// [`Comparison::blocks`] alone, which takes a fraction of the time.
+    ///
+    /// # Errors
+    ///
+    /// As [`Original::compare`] fails.
+    pub fn compare_blocks(
+        &self,
+        file: &[u8],
+        thresholds: &Thresholds,
+        options: &Options,
+    ) -> Result<Vec<BlockComparison>, Error> {
+        let picture = Picture::decode(file, &options.limits)?;
+        check_sizes(&self.0, &picture)?;
+        Ok(blocks::compare(&self.0.color, &picture.color, thresholds))
     }
 }
 

@@ -4,7 +4,9 @@
 //! whose maps are pooled together, so that memory does not grow with it. The crate's own strips
 //! would not do: they copy both pictures twice, and span their whole width.
 
+use std::iter::once;
 use std::ops::Range;
+use std::{panic, thread};
 
 use fast_ssim2::pipeline::score::{self, ScaleAggregates};
 use fast_ssim2::{PixelDescriptor, PixelSlice, Ssimulacra2ScaleMaps, compute_ssimulacra2_maps};
@@ -17,24 +19,46 @@ const MARGIN: usize = 4 * 32;
 const TILE: usize = 1024 - 2 * MARGIN;
 /// The metric is not defined on less.
 const SMALLEST_SIDE: usize = 8;
+/// Each thread holds a tile's maps, some 110 MB.
+const MOST_THREADS: usize = 4;
 
 /// Both pictures are taken as sRGB. `None` if they are under 8 pixels one way.
-pub(super) fn score(original: &Raster, file: &Raster) -> Option<f64> {
+pub(super) fn score(original: &Raster, file: &Raster, threads: usize) -> Option<f64> {
     if file.width.min(file.height) < SMALLEST_SIDE {
         return None;
     }
-    let mut scales: Vec<Pool> = Vec::new();
-    for rows in Span::cut(file.height) {
-        for columns in Span::cut(file.width) {
-            let [original, file] = [original, file].map(|raster| tile(raster, &columns, &rows));
-            let maps = compute_ssimulacra2_maps(&slice(&original)?, &slice(&file)?).ok()?.scales;
-            scales.resize_with(maps.len(), Pool::default);
-            for (scale, (pool, maps)) in scales.iter_mut().zip(&maps).enumerate() {
-                pool.add(maps, columns.counted_at(scale), rows.counted_at(scale));
-            }
+    let (columns, rows) = (Span::cut(file.width), Span::cut(file.height));
+    let tiles: Vec<_> = rows.iter().flat_map(|y| columns.iter().map(move |x| (x, y))).collect();
+    let pools = |&(columns, rows): &(&Span, &Span)| -> Option<Vec<Pool>> {
+        let [original, file] = [original, file].map(|raster| tile(raster, columns, rows));
+        let maps = compute_ssimulacra2_maps(&slice(&original)?, &slice(&file)?).ok()?.scales;
+        let pool =
+            |(scale, maps)| Pool::of(maps, columns.counted_at(scale), rows.counted_at(scale));
+        Some(maps.iter().enumerate().map(pool).collect())
+    };
+    let mut scales = Vec::new();
+    for together in tiles.chunks(threads.clamp(1, MOST_THREADS)) {
+        for tile in side_by_side(together, pools) {
+            let tile = tile?;
+            scales.resize_with(tile.len(), Pool::default);
+            scales.iter_mut().zip(&tile).for_each(|(total, part)| total.add(part));
         }
     }
     Some(score::score(&scales.iter().map(Pool::norms).collect::<Vec<_>>()))
+}
+
+/// The results in order. An item for which no thread can be had is worked on this one.
+fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    thread::scope(|scope| {
+        let work = &work;
+        let spawn = |item| thread::Builder::new().spawn_scoped(scope, move || work(item)).ok();
+        let helpers: Vec<_> = once(None).chain(items.iter().skip(1).map(spawn)).collect();
+        let results = items.iter().zip(helpers).map(|(item, helper)| match helper {
+            Some(helper) => helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause)),
+            None => work(item),
+        });
+        results.collect()
+    })
 }
 
 /// One side of a tile, in pixels of the picture.
@@ -44,12 +68,13 @@ struct Span {
 }
 
 impl Span {
-    fn cut(length: usize) -> impl Iterator<Item = Self> {
+    fn cut(length: usize) -> Vec<Self> {
         let step = if length <= TILE + 2 * MARGIN { length } else { TILE };
-        (0..length).step_by(step).map(move |start| Self {
+        let span = |start: usize| Self {
             counted: start..length.min(start + step),
             with_margins: start.saturating_sub(MARGIN)..length.min(start + step + MARGIN),
-        })
+        };
+        (0..length).step_by(step).map(span).collect()
     }
 
     /// In samples of the tile's maps. Each scale halves the one before.
@@ -73,7 +98,7 @@ fn slice(raster: &Raster) -> Option<PixelSlice<'_>> {
     PixelSlice::new(samples, width as u32, height as u32, width * channels, format).ok()
 }
 
-/// The errors of one scale, over the tiles so far.
+/// The errors of one scale, over some of the picture.
 #[derive(Default)]
 struct Pool {
     samples: usize,
@@ -82,18 +107,21 @@ struct Pool {
 }
 
 impl Pool {
-    fn add(&mut self, maps: &Ssimulacra2ScaleMaps, columns: Range<usize>, rows: Range<usize>) {
-        self.samples += columns.len() * rows.len();
-        for (channel, sums) in self.sums.iter_mut().enumerate() {
-            let kinds = [&maps.ssim, &maps.artifact, &maps.detail_lost];
-            for ([sum, fourth_powers], kind) in sums.iter_mut().zip(kinds) {
-                let rows = kind[channel].chunks(maps.width).take(rows.end).skip(rows.start);
-                for error in rows.flat_map(|row| &row[columns.clone()]).map(|&e| f64::from(e)) {
-                    *sum += error;
-                    *fourth_powers += error.powi(4);
-                }
-            }
-        }
+    fn of(maps: &Ssimulacra2ScaleMaps, columns: Range<usize>, rows: Range<usize>) -> Self {
+        let sums = |map: &[f32]| {
+            let rows = map.chunks(maps.width).take(rows.end).skip(rows.start);
+            let errors = rows.flat_map(|row| &row[columns.clone()]).map(|&error| f64::from(error));
+            errors.fold([0.0; 2], |[sum, fourth], error| [sum + error, fourth + error.powi(4)])
+        };
+        let kinds = [&maps.ssim, &maps.artifact, &maps.detail_lost];
+        let sums = [0, 1, 2].map(|channel| kinds.map(|kind| sums(&kind[channel])));
+        Self { samples: columns.len() * rows.len(), sums }
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.samples += other.samples;
+        let sums = self.sums.as_flattened_mut().as_flattened_mut().iter_mut();
+        sums.zip(other.sums.as_flattened().as_flattened()).for_each(|(sum, more)| *sum += more);
     }
 
     fn norms(&self) -> ScaleAggregates {

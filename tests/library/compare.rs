@@ -109,3 +109,45 @@ fn different_sizes_are_both_named() {
     assert_eq!(error.kind(), ErrorKind::Mismatch);
     assert!(error.to_string().contains("384 × 256") && error.to_string().contains("53 × 43"));
 }
+
+/// The expected scores are those of the Python package `ssimulacra2` 0.3.0, which shares no code
+/// with ours, given the reference program's blur: Charalampidis's kernel, padded by zeros.
+#[test]
+fn true_ssimulacra2_is_that_of_another_implementation() {
+    for (quality, expected) in [(20, 42.103), (75, 75.604), (92, 84.752)] {
+        let file = corpus(&format!("leaves-q{quality}.jpg"));
+        let comparison = compared(&corpus("leaves.png"), &file);
+        let found = comparison.ssimulacra2.unwrap();
+        assert!((found - expected).abs() < 0.03, "quality {quality}: {found}");
+        assert_eq!(comparison.estimated_ssimulacra2, jpegauge::analyze(&file).ssimulacra2);
+    }
+    assert_eq!(compared(&grey(8, &[9; 64]), &grey(8, &[9; 64])).ssimulacra2, Some(100.0));
+    assert_eq!(compared(&grey(7, &[9; 63]), &grey(7, &[9; 63])).ssimulacra2, None);
+}
+
+/// Only a band across the seam of the tiles differs, so an error in pooling would show in full.
+#[test]
+fn a_picture_in_tiles_scores_as_it_does_whole() {
+    use fast_ssim2::{PixelDescriptor, PixelSlice, compute_ssimulacra2};
+
+    for (width, height) in [(1601, 150), (131, 1100)] {
+        let original = dead_leaves(width, height, 3).luma();
+        let coarsened = |(index, &sample): (usize, &u8)| {
+            let is_in_band = (700..800).contains(&(index % width).max(index / width));
+            if is_in_band { sample & 0xf0 } else { sample }
+        };
+        let file: Vec<_> = original.iter().enumerate().map(coarsened).collect();
+        let [a, b] = [&original, &file].map(|samples| {
+            let format = PixelDescriptor::GRAY8_SRGB;
+            PixelSlice::new(samples, width as u32, height as u32, width, format).unwrap()
+        });
+        let whole = compute_ssimulacra2(&a, &b).unwrap();
+        let tiled = compared(&grey(width, &original), &grey(width, &file)).ssimulacra2.unwrap();
+        let mut options = Options::default();
+        options.threads = 3;
+        let on_threads =
+            compare(&grey(width, &original), &grey(width, &file), &Thresholds::default(), &options);
+        assert_eq!(on_threads.unwrap().ssimulacra2, Some(tiled));
+        assert!(whole < 90.0 && (tiled - whole).abs() < 0.05, "{tiled} against {whole}");
+    }
+}
