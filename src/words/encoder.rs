@@ -13,7 +13,7 @@ pub(super) fn setting(record: &Record) -> Option<String> {
         return Some(format!("{name} (loses about as much as libjpeg quality {nearest})"));
     };
     let scale = match (name, record.encoder_variant) {
-        (_, Some("distance")) => "distance",
+        (_, Some("distance" | "xyb")) => "distance",
         ("ffmpeg", _) => "qscale",
         ("photoshop-save-as", _) => "level",
         _ => "quality",
@@ -21,16 +21,30 @@ pub(super) fn setting(record: &Record) -> Option<String> {
     let (least, most) = (record.quality_min?, record.quality_max?);
     let others = &record.encoder_alternatives;
     let notes = listed([
+        record
+            .jpegli_quality()
+            .filter(|_| scale == "distance")
+            .map(|q| format!("stands for jpegli quality {q}")),
         (record.quality_exact == Some(false)).then(|| format!("a near match: {apart}")),
         (least < most).then(|| format!("{least} to {most} give the same tables")),
         record.quality_chroma.filter(|&chroma| chroma != quality).map(|q| format!("chroma {q}")),
-        record.encoder_variant.filter(|_| scale == "quality").map(|base| format!("{base} base")),
+        record.encoder_variant.and_then(|variant| variant_note(variant, quality)),
         (name != "ijg").then(|| format!("roughly like libjpeg quality {nearest}")),
         (!others.is_empty()).then(|| format!("the same tables as {}", others.join(" and "))),
     ]);
     let name = if name == "ijg" { "ijg (libjpeg's tables)" } else { name };
     let notes = if notes.is_empty() { notes } else { format!(" ({notes})") };
     Some(format!("{name}, {scale} {quality}{notes}"))
+}
+
+fn variant_note(variant: &str, quality: f64) -> Option<String> {
+    match variant {
+        "distance" => None,
+        "xyb" => Some("in the XYB colour space".to_owned()),
+        "9e" => Some("with the chroma table of libjpeg 9e".to_owned()),
+        "java" => Some(format!("as Java's ImageIO scales them for {:.2}", quality / 100.0)),
+        base => Some(format!("{base} base")),
+    }
 }
 
 pub(super) fn tables(record: &Record) -> Option<String> {

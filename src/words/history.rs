@@ -30,7 +30,7 @@ pub(super) fn saves(record: &Record) -> Option<String> {
         None => String::new(),
     };
     Some(format!(
-        "saved as a JPEG {count} at about libjpeg quality {}{change} (log-likelihood ratio {:.0})",
+        "saved as a JPEG {count} at about libjpeg quality {}{change} (strength of evidence {:.0})",
         record.first_quality?, record.first_evidence?,
     ))
 }
