@@ -6,7 +6,7 @@ use super::Entry;
 use crate::Verdict;
 
 /// Fields of the record, or else of the advice. A row ends with the index of its verdict.
-const COLUMNS: [&str; 22] = [
+const COLUMNS: [&str; 23] = [
     "path",
     "status",
     "error",
@@ -25,6 +25,7 @@ const COLUMNS: [&str; 22] = [
     "quality_exact",
     "ijg_quality",
     "first_quality",
+    "decoded_share",
     "damage_y",
     "advice",
     "advised_quality",

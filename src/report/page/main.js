@@ -3,7 +3,8 @@
 function commonFolder(paths) {
   let shared = paths[0] ?? "";
   for (const path of paths) while (!path.startsWith(shared)) shared = shared.slice(0, -1);
-  return shared.replace(/[^/\\]*$/, "");
+  const folder = shared.replace(/[^/\\]*$/, "");
+  return folder === "/" ? "" : folder;
 }
 
 {

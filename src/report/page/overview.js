@@ -45,7 +45,7 @@ function gallery(worst) {
     const button = html("button", { class: "tile", title: file.path, "aria-expanded": false, onclick: () => opener.toggle(button, file, place) },
       html("span", { class: "frame" }, file.detail.preview ? picture(file) : "no preview"),
       html("b", { class: tone(file) }, file.score === null ? file.verdict.brief : `${fixed(file.score, 1)} ${file.verdict.brief}`),
-      html("small", {}, html("bdi", {}, file.name)));
+      html("small", {}, html("bdi", {}, file.name.split(/[/\\]/).at(-1))));
     return button;
   };
   return [

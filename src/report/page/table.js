@@ -11,8 +11,8 @@ function notes(file) {
   return [file.error, damage, kind, saved, ...file.warnings].filter(Boolean).join(", ");
 }
 
-// A damaged file is worse than any that has a score.
-const merit = (file) => (file.status === "partial" ? -Infinity : file.score);
+// A damaged file is worse than any that has a score, and the more so the less of it is sound.
+const merit = (file) => (file.status === "partial" ? file.decoded_share - 1e6 : file.score);
 
 const TABLE_COLUMNS = [
   { title: "File", key: (file) => file.name, kind: "words name" },
