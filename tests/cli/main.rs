@@ -5,6 +5,7 @@ mod audit;
 mod evaluate;
 mod inputs;
 mod one_file;
+mod release;
 #[cfg(unix)]
 mod unix;
 
