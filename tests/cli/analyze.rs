@@ -88,7 +88,7 @@ fn one_file_gets_a_summary_and_many_get_a_table() {
     let places: Vec<_> =
         table.lines().map(|line| line.find("corpus/").or(line.find("path"))).collect();
     assert!(places.len() == 13 && places.iter().all(|place| *place == places[0]), "{table}");
-    assert!(messages.is_empty() && !table.contains('\x1b'));
+    assert!(messages.contains("left out") && !table.contains('\x1b'));
 }
 
 #[test]
@@ -161,4 +161,19 @@ fn every_public_file_has_a_result_or_a_reason() {
             ),
         }
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn any_name_is_one_cell_of_text_in_csv() {
+    let names = ["a,\"b\".jpg", "a;b.jpg", "a\t=b.jpg", "a\nb.jpg", "=1.jpg", "-\"1.jpg", "\t.jpg"];
+    let folder = crate::folder_of(names);
+    for (index, name) in names.into_iter().enumerate() {
+        let text = jpegauge("--format csv --").arg(name).current_dir(&folder).exits(0).0;
+        let guard = if index >= 4 { "'" } else { "" };
+        assert_eq!(csv_rows(&text)[0]["path"], format!("{guard}{name}"));
+        assert!(name == "=1.jpg" || text.lines().nth(1).unwrap().starts_with('"'), "{text}");
+    }
+    let piped = jpegauge("- --format csv").write_stdin(corpus("small-grey.jpg")).exits(0).0;
+    assert_eq!(csv_rows(&piped)[0]["path"], "-");
 }

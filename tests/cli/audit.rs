@@ -60,3 +60,44 @@ fn a_file_without_an_estimate_is_judged_by_its_npsnr() {
     jpegauge("audit - --min-psnr 30").write_stdin(icon.clone()).exits(0);
     assert!(jpegauge("audit - --min-psnr 60").write_stdin(icon).exits(1).0.contains("nPSNR"));
 }
+
+#[test]
+fn damage_fails_its_own_rule_and_those_on_loss_while_an_oddity_passes() {
+    let sound = testkit::corpus("leaves-q92.jpg");
+    let (cut, no_end) = (&sound[..sound.len() * 2 / 3], &sound[..sound.len() - 2]);
+    for rule in ["--no-damage", "--min-psnr 30", "--min-ssimulacra2 30"] {
+        jpegauge(&format!("audit - {rule}")).write_stdin(no_end).exits(0);
+        let output = jpegauge(&format!("audit - {rule}")).write_stdin(cut).exits(1).0;
+        let count = output.lines().find_map(|line| line.strip_prefix("Damaged")).unwrap();
+        assert!(output.starts_with("-: damaged") && count.trim().starts_with("1 "), "{output}");
+    }
+    jpegauge("audit - --strict").write_stdin(no_end).exits(1);
+}
+
+/// Their true scores are 43, 85 and 65.
+#[test]
+fn the_rule_on_looks_counts_earlier_saves() {
+    let files = "corpus/leaves-q20.jpg corpus/leaves-q92.jpg corpus/leaves-q45-then-q95.jpg";
+    let passing = jpegauge(&format!("audit {files} --min-ssimulacra2 78 --list pass")).exits(1).0;
+    assert_eq!(passing, "corpus/leaves-q92.jpg\n");
+    assert!(
+        jpegauge("audit corpus --min-ssimulacra2 101").exits(2).1.contains("--min-ssimulacra2")
+    );
+}
+
+#[test]
+fn unnamed_tables_are_listed_by_their_digest() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, period) in [("a.jpg", 7), ("b.jpg", 5), ("c.jpg", 5)] {
+        let mut file = testkit::corpus("small-grey.jpg");
+        let table = testkit::Edit::segments(&file[..], 0xdb)[0].start + 5;
+        (0..64).for_each(|index| file[table + index] = 2 + 6 * (index % period) as u8);
+        std::fs::write(folder.path().join(name), file).unwrap();
+    }
+    let records = jpegauge("b.jpg --format json").current_dir(&folder).json(0);
+    let output = jpegauge("audit .").current_dir(&folder).exits(0).0;
+    let commonest = output.lines().skip_while(|line| !line.starts_with("Unnamed")).nth(1).unwrap();
+    let words: Vec<_> = commonest.split_whitespace().collect();
+    assert_eq!(words[..2], [column(&records, "table_digest")[0], "2"]);
+    assert!(commonest.ends_with("b.jpg"), "{output}");
+}

@@ -111,3 +111,37 @@ fn completions_and_the_man_page_know_the_flags() {
         assert!(jpegauge("generate").arg(shell).exits(0).0.contains("min-psnr"));
     }
 }
+
+#[test]
+fn inspect_and_the_summary_show_where_damage_begins() {
+    let cut = &corpus("leaves-q75.jpg")[..9000];
+    let record = &jpegauge("- --format json").write_stdin(cut).json(0)[0];
+    let (row, byte) = (record["damage_y"].as_u64().unwrap(), &record["damage_offset"]);
+    for command in ["inspect -", "-"] {
+        let text = jpegauge(command).write_stdin(cut).exits(0).0;
+        let words = [format!("row {row} of 256"), format!("byte {byte}"), "damaged".to_owned()];
+        assert!(words.iter().all(|words| text.contains(words)), "{text}");
+    }
+}
+
+#[test]
+fn a_dash_sends_an_output_file_to_standard_output() {
+    let folder = folder_of(["in.jpg"]);
+    for (arguments, start) in
+        [("report in.jpg -o -", &b"<!DOCTYPE"[..]), ("compare in.jpg in.jpg --map -", b"\x89PNG")]
+    {
+        let output = jpegauge(arguments).current_dir(&folder).assert().code(0);
+        assert!(output.get_output().stdout.starts_with(start), "{arguments}");
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn no_output_replaces_a_container() {
+    let folder = folder_of(["in.jpg"]);
+    for content in [&b"%PDF-1.4"[..], b"PK\x03\x04", b"II*\0"] {
+        std::fs::write(folder.path().join("kept"), content).unwrap();
+        jpegauge("report in.jpg -o kept").current_dir(&folder).exits(2);
+        assert_eq!(std::fs::read(folder.path().join("kept")).unwrap(), content);
+    }
+}

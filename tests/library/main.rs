@@ -1,12 +1,15 @@
 //! The library through its public interface.
 
+mod audit;
 mod compare;
 mod encoders;
 mod estimates;
 mod history;
 mod npsnr;
 mod pixels;
+mod release;
 mod source;
+mod words;
 
 use testkit::Rgb;
 

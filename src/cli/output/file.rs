@@ -57,7 +57,7 @@ pub fn check_destination(path: &Path, inputs: &[&Path]) -> anyhow::Result<PathBu
         "it is not a regular file"
     } else if holds_pictures(&target) {
         // `-o *.jpg` is an easy slip, and what a folder search finds is an input too.
-        "it is a JPEG, or a container that may hold some"
+        "it is a JPEG or a shard, or another container of pictures"
     } else if !folder_of(&target).is_dir() {
         "its folder does not exist"
     } else {
