@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use jpegauge::source::Item;
-use jpegauge::{Error, LambdaRow, LambdaTable, Options};
+use jpegauge::{Error, HistogramRow, LambdaRow, LambdaTable, Options};
 use serde::Serialize;
 
 use crate::Exit;
@@ -23,29 +23,17 @@ pub struct Args {
 }
 
 #[derive(Serialize)]
-struct FitRow<'a> {
+struct WithPath<'a, T> {
     path: &'a str,
     #[serde(flatten)]
-    fit: &'a LambdaRow,
-}
-
-#[derive(Default, Serialize)]
-struct CountRow<'a> {
-    path: &'a str,
-    component: u8,
-    u: u8,
-    v: u8,
-    zigzag: u8,
-    step: u16,
-    value: i32,
-    count: u64,
+    row: T,
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
     let batch = args.batch.open(Pixel::Never)?;
     let mut rows = match args.histogram {
-        true => RowWriter::new(args.format, &CountRow::default())?,
-        false => RowWriter::new(args.format, &FitRow { path: "", fit: &LambdaRow::default() })?,
+        true => RowWriter::new(args.format, &WithPath { path: "", row: HistogramRow::default() })?,
+        false => RowWriter::new(args.format, &WithPath { path: "", row: LambdaRow::default() })?,
     };
     let (mut text, mut exit) = (Output::new(), Exit::Done);
     batch.run(fit, |(path, table)| {
@@ -58,10 +46,10 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         }
         match &mut rows {
             Some(rows) if args.histogram => {
-                table.rows.iter().try_for_each(|fit| write_counts(rows, &path, fit))
+                table.histogram().try_for_each(|row| rows.write(&WithPath { path: &path, row }))
             }
             Some(rows) => {
-                table.rows.iter().try_for_each(|fit| rows.write(&FitRow { path: &path, fit }))
+                table.rows.iter().try_for_each(|row| rows.write(&WithPath { path: &path, row }))
             }
             None => write_text(&mut text, &path, &table, args.histogram),
         }
@@ -72,13 +60,6 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
 
 fn fit(item: Item, options: &Options) -> (String, Result<LambdaTable, Error>) {
     (item.name(), item.lambda_table(options))
-}
-
-fn write_counts(rows: &mut RowWriter, path: &str, fit: &LambdaRow) -> io::Result<()> {
-    let &LambdaRow { component, u, v, zigzag, step, .. } = fit;
-    fit.histogram.iter().try_for_each(|&(value, count)| {
-        rows.write(&CountRow { path, component, u, v, zigzag, step, value, count })
-    })
 }
 
 fn write_text(

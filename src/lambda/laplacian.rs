@@ -3,7 +3,7 @@
 
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 
-use crate::statistics::Histogram;
+use super::counts::Counts;
 
 /// The usual floor on a bin's expected count, below which χ² is not to be trusted.
 const LEAST_EXPECTED: f64 = 5.0;
@@ -20,35 +20,38 @@ pub(super) struct Test {
 /// With t = exp(−rate/2), zero has the chance 1 − t, and magnitude k has t^(2k−1)·(1 − t²). The
 /// likelihood peaks where (N + 2S)·t² + N₀·t − (2S − N₁) = 0, for N values of which N₀ are zero and
 /// N₁ are not, and whose magnitudes add up to S.
-pub(super) fn most_likely_rate(histogram: &Histogram) -> Option<f64> {
-    let (total, zeros) = (histogram.total() as f64, f64::from(histogram.count(0)));
-    let sum: f64 =
-        histogram.iter().map(|(value, count)| f64::from(value.abs()) * f64::from(count)).sum();
+pub(super) fn most_likely_rate(counts: &Counts) -> Option<f64> {
+    let (total, sum, zeros) = (counts.total, counts.sum, f64::from(counts.zeros()));
     let (square, constant) = (total + 2.0 * sum, 2.0 * sum - (total - zeros));
     let t = 2.0 * constant / (zeros + (zeros * zeros + 4.0 * square * constant).sqrt());
     (sum > 0.0).then(|| -2.0 * t.ln())
 }
 
 /// Pearson's test over zero and mirrored bins of each sign, each as narrow as the floor allows.
-pub(super) fn goodness_of_fit(histogram: &Histogram, rate: f64) -> Option<Test> {
-    let total = histogram.total() as f64;
-    // The expected count, on one side, of this magnitude and above.
-    let tail = |magnitude: i32| total / 2.0 * (-rate * (f64::from(magnitude) - 0.5)).exp();
-    let term = |observed: f64, expected: f64| (observed - expected).powi(2) / expected;
-    if tail(1) < LEAST_EXPECTED {
+pub(super) fn goodness_of_fit(counts: &Counts, rate: f64) -> Option<Test> {
+    let term = |observed: u32, expected: f64| (f64::from(observed) - expected).powi(2) / expected;
+    // The expected counts on one side: from the bin's start on, and beyond the present magnitude.
+    let mut from_start = counts.total / 2.0 * (-rate / 2.0).exp();
+    let (mut beyond, decay) = (from_start, (-rate).exp());
+    if from_start < LEAST_EXPECTED {
         return None;
     }
-    let past_largest = histogram.largest_magnitude() as i32 + 1;
-    let mut statistic = term(histogram.count(0).into(), total - 2.0 * tail(1));
-    let (mut bins, mut from) = (1, Some(1));
-    while let Some(start) = from {
-        let mut ends = (start + 1..).take_while(|&end| tail(end) >= LEAST_EXPECTED);
-        from = ends.find(|&end| tail(start) - tail(end) >= LEAST_EXPECTED);
-        for sign in [-1, 1] {
-            let observed = (start..from.unwrap_or(past_largest))
-                .map(|magnitude| f64::from(histogram.count(sign * magnitude)));
-            statistic += term(observed.sum(), tail(start) - from.map_or(0.0, tail));
-            bins += 1;
+    let mut statistic = term(counts.zeros(), counts.total - 2.0 * from_start);
+    let (mut bins, mut observed) = (1, [0; 2]);
+    let mut magnitudes = counts.by_magnitude[1..].iter();
+    while from_start > 0.0 {
+        beyond *= decay;
+        if beyond < LEAST_EXPECTED {
+            // Too little is left for another bin, so this one takes it all.
+            beyond = 0.0;
+        }
+        for pair in magnitudes.by_ref().take(if beyond > 0.0 { 1 } else { usize::MAX }) {
+            observed = [observed[0] + pair[0], observed[1] + pair[1]];
+        }
+        let expected = from_start - beyond;
+        if expected >= LEAST_EXPECTED {
+            statistic += term(observed[0], expected) + term(observed[1], expected);
+            (bins, observed, from_start) = (bins + 2, [0; 2], beyond);
         }
     }
     // One is lost to the total and one to the fitted rate.

@@ -1,5 +1,7 @@
 //! The table behind nPSNR: a row for each component and frequency.
 
+mod counts;
+mod gamma;
 mod laplacian;
 mod shape;
 
@@ -10,6 +12,7 @@ use serde::Serialize;
 use crate::damage::{Condition, read_sound_part};
 use crate::statistics::{ComponentStatistics, Sampled, Statistics};
 use crate::{Error, Options, Status, analysis, npsnr};
+use counts::Counts;
 
 /// The fits of all frequencies of a file.
 #[derive(Clone, Debug, PartialEq)]
@@ -99,22 +102,24 @@ fn fits(component: &ComponentStatistics, index: usize) -> LambdaRow {
         return LambdaRow::default();
     }
     let fit = npsnr::fit(component, index);
-    let histogram = component.histogram(index);
-    let rate = laplacian::most_likely_rate(&histogram);
-    let test = rate.and_then(|rate| laplacian::goodness_of_fit(&histogram, rate));
+    let values = component.histogram(index);
+    let mut histogram = Vec::with_capacity(2 * values.largest_magnitude() as usize + 1);
+    values.iter().for_each(|(value, count)| histogram.push((value, count.into())));
+    let counts = Counts::new(&histogram);
+    let rate = laplacian::most_likely_rate(&counts);
+    let test = rate.and_then(|rate| laplacian::goodness_of_fit(&counts, rate));
     let step = f64::from(component.steps[index]);
     LambdaRow {
         lambda: Some(fit.lambda),
         msqe: Some(fit.error),
         blocks: component.blocks,
-        zero_share: (histogram.total() > 0)
-            .then(|| f64::from(histogram.count(0)) / histogram.total() as f64),
+        zero_share: (counts.total > 0.0).then(|| f64::from(counts.zeros()) / counts.total),
         lambda_ml: rate.filter(|_| step > 0.0).map(|rate| rate / step),
-        shape: rate.and_then(|rate| shape::most_likely_shape(&histogram, rate)),
+        shape: shape::most_likely_shape(&counts),
         chi_square: test.map(|test| test.statistic),
         chi_square_dof: test.map(|test| test.degrees_of_freedom),
         chi_square_p: test.map(|test| test.p_value),
-        histogram: histogram.iter().map(|(value, count)| (value, count.into())).collect(),
+        histogram,
         ..LambdaRow::default()
     }
 }

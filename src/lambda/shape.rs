@@ -1,105 +1,177 @@
 //! The shape of a generalized Gaussian, by maximum likelihood on the rounded values. Moments would
-//! mistake the pile of zeros that rounding makes for a sharp peak.
+//! mistake the pile of zeros that rounding makes for a sharp peak, so they only give the start.
 
-use statrs::function::gamma::checked_gamma_ur;
+use std::sync::LazyLock;
 
-use crate::statistics::Histogram;
+use jpegauge_parser::internals::vectorized;
+
+use super::counts::Counts;
+use super::gamma::{self, Tail};
 
 /// Beyond these the counts no longer tell one shape from another.
-const SHAPES: std::ops::RangeInclusive<f64> = 0.05..=10.0;
+const SHAPES: [f64; 2] = [0.05, 10.0];
+/// Newton's method squares its error, so a step this short leaves about 1e-8.
+const LAST_STEP: f64 = 1e-4;
+const MOST_STEPS: usize = 100;
+/// Enough for any difference of two 16-bit values.
+const MOST_BINS: usize = 48;
 
 /// The logarithms of the shape β, and of c in a density proportional to exp(−(c/β)·|x|^β).
 type Parameters = [f64; 2];
+/// The entries of a symmetric 2 × 2 matrix, with the one off the diagonal in the middle.
+type Symmetric = [f64; 3];
 
-/// Magnitudes in bins that widen as they thin out, which keeps the search short.
-struct Bins {
-    /// Where each bin but the first starts.
-    edges: Vec<f64>,
-    shares: Vec<f64>,
+/// Bins widen as they thin out, which keeps the search short. For each, the magnitude after its
+/// last, and the logarithm of its upper edge.
+static BIN_ENDS: LazyLock<[(usize, f64); MOST_BINS]> = LazyLock::new(|| {
+    let mut end = 0;
+    std::array::from_fn(|_| {
+        end += 1 + end / 4;
+        (end, (end as f64 - 0.5).ln())
+    })
+});
+
+/// The mean log-likelihood at some parameters, and how it changes there.
+#[derive(Default)]
+struct Likelihood {
+    value: f64,
+    slope: Parameters,
+    /// The second derivatives, negated.
+    curvature: Symmetric,
+    /// Fisher's, which is positive definite where `curvature` may not be.
+    information: Symmetric,
 }
 
-impl Bins {
-    fn new(histogram: &Histogram) -> Self {
-        let (mut edges, mut shares, mut start) = (Vec::new(), Vec::new(), 0);
-        while start <= histogram.largest_magnitude() {
-            let end = start + 1 + start / 4;
-            let count: u32 =
-                (start..end).map(|magnitude| histogram.count_of_magnitude(magnitude)).sum();
-            shares.push(f64::from(count) / histogram.total() as f64);
-            edges.push(f64::from(end) - 0.5);
-            start = end;
-        }
-        shares.push(0.0);
-        Self { edges, shares }
-    }
-
-    fn chances(&self, [log_shape, log_rate]: Parameters) -> Option<Vec<f64>> {
-        let (shape, rate) = (log_shape.exp(), log_rate.exp());
-        let mut beyond = vec![1.0];
-        for edge in &self.edges {
-            beyond.push(checked_gamma_ur(1.0 / shape, rate / shape * edge.powf(shape)).ok()?);
-        }
-        beyond.push(0.0);
-        Some(beyond.array_windows().map(|[from, to]| (from - to).max(f64::MIN_POSITIVE)).collect())
-    }
-
-    fn log_likelihood(&self, parameters: Parameters) -> Option<f64> {
-        Some(
-            self.chances(parameters)?
-                .iter()
-                .zip(&self.shares)
-                .map(|(chance, share)| share * chance.ln())
-                .sum(),
-        )
-    }
-
-    /// The step of Fisher's scoring method.
-    fn scoring_step(&self, at: Parameters) -> Option<Parameters> {
-        const NUDGE: f64 = 1e-6;
-        let chances = self.chances(at)?;
-        let nudged = [self.chances([at[0] + NUDGE, at[1]])?, self.chances([at[0], at[1] + NUDGE])?];
-        let (mut score, mut information) = ([0.0; 2], [[0.0; 2]; 2]);
-        for (bin, (chance, share)) in chances.iter().zip(&self.shares).enumerate() {
-            let slopes = [0, 1].map(|i| (nudged[i][bin] / chance).ln() / NUDGE);
-            for i in 0..2 {
-                score[i] += share * slopes[i];
-                information[i] =
-                    [0, 1].map(|j| information[i][j] + chance.max(*share) * slopes[i] * slopes[j]);
-            }
-        }
-        let [[a, b], [_, d]] = information;
-        let step =
-            [d * score[0] - b * score[1], a * score[1] - b * score[0]].map(|x| x / (a * d - b * b));
-        let length = step[0].hypot(step[1]);
-        length.is_finite().then(|| step.map(|x| x / length.max(1.0)))
-    }
-}
-
-/// Starts from the Laplacian with `rate`. `None` if there is no peak within [`SHAPES`], as when
-/// only zeros and ones occur.
-pub(super) fn most_likely_shape(histogram: &Histogram, rate: f64) -> Option<f64> {
-    if histogram.largest_magnitude() < 2 {
+/// `None` if there is no peak within [`SHAPES`], as when only zeros and ones occur.
+pub(super) fn most_likely_shape(counts: &Counts) -> Option<f64> {
+    if counts.by_magnitude.len() < 3 {
         return None;
     }
-    let bins = Bins::new(histogram);
-    let mut best = [0.0, rate.ln()];
-    let mut likelihood = bins.log_likelihood(best)?;
-    for _ in 0..200 {
-        let step = bins.scoring_step(best)?;
-        let shorter = std::iter::successors(Some(step), |step| Some(step.map(|x| x / 2.0)));
-        let better = shorter.take_while(|step| step[0].hypot(step[1]) > 1e-5).find_map(|step| {
-            let next = [best[0] + step[0], best[1] + step[1]];
-            bins.log_likelihood(next)
-                .filter(|&gained| gained > likelihood)
-                .map(|gained| (next, gained))
-        });
-        let Some(better) = better else {
-            return Some(best[0].exp());
-        };
-        (best, likelihood) = better;
-        if !SHAPES.contains(&best[0].exp()) {
-            break;
+    let mut fit = Fit::new(counts);
+    let [lowest, highest] = SHAPES.map(f64::ln);
+    let mut best = start(counts);
+    let mut here = fit.likelihood(best);
+    for _ in 0..MOST_STEPS {
+        let newton = solve(here.curvature, here.slope);
+        let mut step = newton.or_else(|| solve(here.information, here.slope))?;
+        if newton.is_some() && length(step) < LAST_STEP {
+            return Some(best[0] + step[0])
+                .filter(|x| (lowest..=highest).contains(x))
+                .map(f64::exp);
         }
+        let room = ((if step[0] < 0.0 { lowest } else { highest }) - best[0]).abs();
+        if room < LAST_STEP {
+            // At the end of the range, the way on can be told only once the rate has settled.
+            let bend = if here.curvature[2] > 0.0 { here.curvature } else { here.information };
+            step = Some([0.0, here.slope[1] / bend[2]]).filter(|&step| length(step) > LAST_STEP)?;
+        }
+        let mut share = (room / step[0].abs()).min(length(step).recip()).min(1.0);
+        (best, here) = loop {
+            step = step.map(|x| x * share);
+            if !length(step).is_normal() || length(step) < LAST_STEP * LAST_STEP {
+                return (room >= LAST_STEP).then(|| best[0].exp());
+            }
+            let next = [best[0] + step[0], best[1] + step[1]];
+            let there = fit.likelihood(next);
+            if there.value > here.value {
+                break (next, there);
+            }
+            share = 0.5;
+        };
     }
     None
+}
+
+/// The parameters that have about the counts' first two moments. With a = 1/β, the ratio
+/// Γ(a)·Γ(3a)/Γ(2a)² of the second to the first one's square has a logarithm near 0.17 + 0.523a.
+fn start(counts: &Counts) -> Parameters {
+    // A value that was rounded to zero is not zero: take it as an eighth of a step.
+    let zeros = f64::from(counts.zeros());
+    let mean = (counts.sum + zeros / 8.0) / counts.total;
+    let mean_square = (counts.sum_of_squares + zeros / 32.0) / counts.total;
+    let a = (((mean_square / (mean * mean)).ln() - 0.17) / 0.523).clamp(0.4, 6.0);
+    let log_scale = mean.ln() + gamma::log_gamma(a)[0] - gamma::log_gamma(2.0 * a)[0];
+    [-a.ln(), -a.ln() - log_scale / a]
+}
+
+fn length([x, y]: Parameters) -> f64 {
+    (x * x + y * y).sqrt()
+}
+
+/// `None` unless the matrix is positive definite.
+fn solve([a, b, d]: Symmetric, [x, y]: Parameters) -> Option<Parameters> {
+    let determinant = a * d - b * b;
+    let solution = [(d * x - b * y) / determinant, (a * y - b * x) / determinant];
+    (a > 0.0 && determinant > 0.0 && (solution[0] + solution[1]).is_finite()).then_some(solution)
+}
+
+struct Fit {
+    /// Of the bins up to the last that holds a value, and then of the empty rest.
+    shares: Vec<f64>,
+    logs: Vec<f64>,
+    tails: Vec<Tail>,
+}
+
+impl Fit {
+    fn new(counts: &Counts) -> Self {
+        let (mut shares, mut start) = (Vec::with_capacity(MOST_BINS), 0);
+        for &(end, _) in BIN_ENDS.iter() {
+            let Some(rest @ [_, ..]) = counts.by_magnitude.get(start..) else { break };
+            let count: u32 = rest.iter().take(end - start).flatten().sum();
+            shares.push(f64::from(count) / counts.total);
+            start = end;
+        }
+        let bins = shares.len();
+        shares.push(0.0);
+        Self { shares, logs: vec![0.0; bins], tails: vec![Tail::default(); bins] }
+    }
+
+    /// The chance of a magnitude beyond x is Q(a, z), with a = 1/β and z = (c/β)·x^β.
+    fn likelihood(&mut self, [log_shape, log_rate]: Parameters) -> Likelihood {
+        let shape = log_shape.exp();
+        let a = shape.recip();
+        for (log, (_, log_edge)) in self.logs.iter_mut().zip(BIN_ENDS.iter()) {
+            *log = log_rate - log_shape + shape * log_edge;
+        }
+        vectorized(
+            #[inline(always)]
+            || gamma::tails(a, &self.logs, &mut self.tails),
+        );
+        // Each edge's Q, and by the chain rule its two slopes and three second derivatives.
+        let beyond = self.tails.iter().zip(BIN_ENDS.iter()).map(|(tail, (_, log_edge))| {
+            let Tail { q, by_a, by_u, by_aa, by_au, by_uu } = *tail;
+            let (u_bend, u_slope) = (shape * log_edge, shape * log_edge - 1.0);
+            let mixed = by_uu * u_slope - a * by_au;
+            let bend = a * (a * by_aa + by_a - by_au * u_slope) + mixed * u_slope + by_u * u_bend;
+            [q, by_u * u_slope - a * by_a, by_u, bend, mixed, by_uu]
+        });
+        let (mut sum, mut from) = (Likelihood::default(), [1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        for (to, &share) in beyond.chain([[0.0; 6]]).zip(&self.shares) {
+            sum.add(share, std::array::from_fn(|index| from[index] - to[index]));
+            from = to;
+        }
+        sum
+    }
+}
+
+impl Likelihood {
+    /// Adds a bin, given its chance with the slopes and second derivatives of that.
+    #[inline(always)]
+    fn add(&mut self, share: f64, [chance, x, y, bends @ ..]: [f64; 6]) {
+        // Far out, the chance underflows. The bin then counts against the fit, and steers nothing.
+        const LEAST_CHANCE: f64 = 1e-290;
+        if share > 0.0 {
+            self.value += share * chance.max(LEAST_CHANCE).ln();
+        }
+        if chance < LEAST_CHANCE {
+            return;
+        }
+        let inverse = chance.recip();
+        let (x, y) = (x * inverse, y * inverse);
+        self.slope = [self.slope[0] + share * x, self.slope[1] + share * y];
+        for (index, product) in [x * x, x * y, y * y].into_iter().enumerate() {
+            self.curvature[index] += share * (product - bends[index] * inverse);
+            self.information[index] += chance.max(share) * product;
+        }
+    }
 }
