@@ -175,3 +175,23 @@ impl Likelihood {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The expected shapes are the peaks of the profile likelihood, from SciPy's `gammaincc`.
+    #[test]
+    fn the_shape_is_right_to_seven_digits() {
+        let outlier = [&[9000, 60, 20, 9, 7, 2, 3, 0, 1, 2][..], &[0; 30], &[1]].concat();
+        for (counts, expected) in [
+            (&[900, 310, 120, 61, 30, 12, 9, 4, 0, 3, 1, 0, 0, 1][..], 0.409_326_645),
+            (&[200, 380, 310, 240, 150, 70, 31, 8, 2], 2.409_041_84),
+            (&outlier, 0.073_670_351),
+        ] {
+            let histogram: Vec<_> = (0..).zip(counts.iter().copied()).collect();
+            let shape = most_likely_shape(&Counts::new(&histogram)).unwrap();
+            assert!((shape / expected - 1.0).abs() < 3e-7, "{shape} for {expected}");
+        }
+    }
+}
