@@ -6,8 +6,11 @@ from typing import Literal, TypedDict
 
 from jpegauge import _native
 
-Source = str | PathLike[str] | bytes | bytearray | memoryview
-"""The path of a file, or its content."""
+Source = str | PathLike[str] | bytes | bytearray | memoryview | _native.Picture
+"""The path of a file, its content, or a picture that `find` found."""
+
+Pixel = bool | Literal["auto"]
+"""Whether JPEGs are decoded too; with "auto", those that hint at a cropped or resized past."""
 
 _LIMITS = _native.default_limits()
 _THRESHOLDS = _native.default_thresholds()
@@ -17,23 +20,29 @@ _THRESHOLDS = _native.default_thresholds()
 class Limits:
     """The largest input that is accepted."""
 
-    max_pixels: int = _LIMITS[0]
-    max_bytes: int = _LIMITS[1]
-    max_scans: int = _LIMITS[2]
+    max_pixels: int = _LIMITS["max_pixels"]
+    max_bytes: int = _LIMITS["max_bytes"]
+    max_scans: int = _LIMITS["max_scans"]
+    max_nesting: int = _LIMITS["max_nesting"]
+    max_unpacked: int = _LIMITS["max_unpacked"]
 
 
 @dataclass(frozen=True)
 class Thresholds:
     """When `compare` counts a block as dissimilar."""
 
-    difference: int = _THRESHOLDS[0]
-    quadrant_density: float = _THRESHOLDS[1]
-    block_density: float = _THRESHOLDS[2]
-    window_marks: int = _THRESHOLDS[3]
+    difference: int = _THRESHOLDS["difference"]
+    quadrant_density: float = _THRESHOLDS["quadrant_density"]
+    block_density: float = _THRESHOLDS["block_density"]
+    window_marks: int = _THRESHOLDS["window_marks"]
 
 
 class DamageWarning(UserWarning):
     """A file is damaged or unfinished, and the result is for the part that could be read."""
+
+
+class LeftOutWarning(UserWarning):
+    """A search passed over something, which therefore has no record."""
 
 
 class Record(TypedDict):
@@ -92,22 +101,36 @@ class Record(TypedDict):
     grid_period_y: float | None
     grid_offset_x: int | None
     grid_offset_y: int | None
+    ssimulacra2: float | None
+    ssimulacra2_low: float | None
+    ssimulacra2_high: float | None
+    saves: int | None
+    first_scale: float | None
+    suspect_earlier_save: bool | None
+    damage_offset: int | None
+    damage_y: int | None
+    extra_bytes: int | None
+    table_digest: str | None
+    tables_seen_in: list[str]
 
 
-class Comparison(TypedDict):
-    """What a file really lost, beside what it was estimated to."""
+class Audited(Record):
+    """A record, and how it fared. A file that could not be read has no verdict."""
 
-    psnr: float | None
-    psnr_rgb: float | None
-    psnr_hvs: float | None
-    similarity: float
-    similarity_min: float
-    dissimilar_share: float
-    estimated_psnr: float | None
-    estimated_psnr_low: float | None
-    estimated_psnr_high: float | None
-    estimated_psnr_rgb: float | None
-    estimated_psnr_hvs: float | None
-    estimated_psnr_overall: float | None
-    npsnr: float | None
-    warnings: list[str]
+    verdict: Literal["pass", "fail"] | None
+    broken_rules: list[str]
+
+
+class Rules(TypedDict, total=False):
+    """The keywords of `audit`, named like the flags of the command line."""
+
+    min_ssimulacra2: float | None
+    min_psnr: float | None
+    min_quality: int | None
+    max_quality: int | None
+    max_bpp: float | None
+    subsampling: list[str] | str
+    encoder: list[str] | str
+    no_recompressed: bool
+    no_damage: bool
+    strict: bool

@@ -4,22 +4,30 @@ It needs the extra: pip install 'jpegauge[ray]'.
 """
 
 import argparse
-from collections.abc import Iterator, Sequence
-from pathlib import PurePosixPath
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
+from itertools import islice
 from types import UnionType
 from typing import Literal, get_args, get_origin, get_type_hints
 
 import pyarrow as pa
 import ray.data
-from pyarrow.fs import FileSelector, FileSystem, FileType, LocalFileSystem
 
-import jpegauge
-from jpegauge import Limits, Record, _native
+from jpegauge import Limits, Pixel, Record, _native, _tables
+from jpegauge._jobs import Task, open_table, paths_in, rows_of, tasks_under
+from jpegauge._sources import LeftOut, Settings, is_table_name
+from jpegauge._tables import Choice
 
 __all__ = ["SCHEMA", "analyze_batch", "analyze_paths"]
 
 _LIMITS = Limits()
 _FILES_PER_BLOCK = 2000
+_LEAST_BLOCKS = 16
+_ROWS_PER_TABLE = 4096
+_TASKS = pa.schema(
+    zip(Task._fields, [pa.binary(), pa.binary(), pa.bool_(), pa.int64(), pa.int64()], strict=True)
+)
 
 
 def _arrow_type(hint: object) -> pa.DataType:
@@ -32,86 +40,171 @@ def _arrow_type(hint: object) -> pa.DataType:
 
 
 SCHEMA = pa.schema({name: _arrow_type(hint) for name, hint in get_type_hints(Record).items()})
-"""The columns of every batch, whatever its rows hold."""
+"""The columns of every batch, whatever its rows hold. Keys follow them."""
 
 
-def analyze_batch(batch: pa.Table, pixel: bool = False, limits: Limits = _LIMITS) -> pa.Table:
+def analyze_batch(
+    batch: pa.Table,
+    pixel: Pixel = False,
+    limits: Limits = _LIMITS,
+    *,
+    all: bool = False,
+    embedded: bool = False,
+    column: str | None = None,
+    keys: Sequence[str] = (),
+) -> pa.Table:
     """For `Dataset.map_batches` with `batch_format="pyarrow"`.
 
-    Takes the column `path`, and `bytes` if the files have been read already. Gives a row for each
-    picture, so many for a tar shard. A bad file gives a row with the status `error`.
+    Takes the column `path`, and `bytes` if the files have been read already; or else a `column` of
+    pictures, as `jpegauge.analyze_table` does. Gives a row for each picture, so many for a
+    container, with the batch's columns `keys`. A bad file gives a row with the status `error`.
     """
-    paths = batch["path"].to_pylist()
-    contents = batch["bytes"] if "bytes" in batch.column_names else pa.nulls(len(paths))
-    pairs = zip(paths, contents, strict=True)
-    rows = [row for path, content in pairs for row in _rows(path, content.as_py(), pixel, limits)]
-    return pa.Table.from_pylist(rows, schema=SCHEMA)
-
-
-def analyze_paths(paths: Sequence[str], pixel: bool = False) -> ray.data.Dataset:
-    """The records of files, tar shards and folders, which may be local or URIs such as s3://…"""
-    found = [each for path in paths for each in _search(path, pixel)]
-    shards = sum(map(_native.is_shard, found))
-    blocks = shards + max(min(len(found) - shards, 16), len(found) // _FILES_PER_BLOCK)
-    table = pa.table({"path": pa.array(found, pa.string())})
-    return _analyzed(ray.data.from_arrow(table).repartition(max(blocks, 1)), pixel)
-
-
-def _analyzed(files: ray.data.Dataset, pixel: bool) -> ray.data.Dataset:
-    return files.map_batches(
-        analyze_batch, batch_size=None, batch_format="pyarrow", fn_kwargs={"pixel": pixel}
-    )
-
-
-def _rows(path: str, content: bytes | None, pixel: bool, limits: Limits) -> Iterator[object]:
-    try:
-        if content is None and "://" in path:
-            system, inner = FileSystem.from_uri(path)
-            with system.open_input_stream(inner, compression=None) as stream:
-                content = stream.read()
-    except (OSError, pa.ArrowException) as error:
-        return iter(
-            [
-                {
-                    "path": path,
-                    "status": "error",
-                    "error": f"cannot be read: {error}",
-                    "warnings": [],
-                    "encoder_alternatives": [],
-                }
-            ]
+    settings, schema = Settings.of(limits, pixel, all, embedded), _with_keys(batch.schema, keys)
+    if column is not None or "path" not in batch.column_names:
+        return _table(
+            _tables.of_batches(batch, "", settings, Choice(column, keys)), settings, schema
         )
-    return jpegauge.analyze_shard(
-        path if content is None else content, name=path, pixel=pixel, limits=limits
+    contents = batch["bytes"] if "bytes" in batch.column_names else pa.nulls(len(batch))
+    rows = (
+        (picture, {_tables.key_name(key): batch[key][index].as_py() for key in keys})
+        for index, path in enumerate(batch["path"].to_pylist())
+        for picture, _ in rows_of(
+            Task.named(path or ""), contents[index].as_py(), settings, Choice()
+        )
+    )
+    return _table(rows, settings, schema)
+
+
+def analyze_paths(
+    paths: Sequence[str],
+    pixel: Pixel = False,
+    *,
+    all: bool = False,
+    embedded: bool = False,
+    column: str | None = None,
+    keys: Sequence[str] = (),
+    limits: Limits = _LIMITS,
+) -> ray.data.Dataset:
+    """The records of files, containers and folders, which may be local or URIs such as s3://…
+
+    Folders are searched for Parquet and Arrow files only with `all`, a `column` or `keys`.
+    """
+    settings, left_out = Settings.of(limits, pixel, all, embedded), LeftOut()
+    takes_tables = all or column is not None or bool(keys)
+    tasks = [
+        task
+        for path in ([paths] if isinstance(paths, str) else paths)
+        for task in tasks_under(os.fspath(path), settings, takes_tables, left_out)
+    ]
+    left_out.warn(settings)
+    tables = sum(is_table_name(os.fsdecode(task.name)) for task in tasks)
+    tasks = [share for task in tasks for share in _shares(task, _LEAST_BLOCKS // max(tables, 1))]
+    blocks = _block_count(len(tasks), sum(map(Task.holds_many, tasks)))
+    work = ray.data.from_arrow(_task_table(tasks)).repartition(blocks)
+    return _analyzed(work, settings, Choice(column, keys), tasks)
+
+
+def _analyze_lists(lists: str, settings: Settings, choice: Choice) -> ray.data.Dataset:
+    """The workers read the lists, so that the driver never holds the paths."""
+
+    def read(batch: pa.Table) -> Iterator[pa.Table]:
+        for listing in batch["bytes"]:
+            tasks = list(map(Task.named, paths_in(listing.as_py())))
+            holds_many = pa.array([int(task.holds_many()) for task in tasks], pa.int64())
+            yield _task_table(tasks).append_column("holds_many", holds_many)
+
+    files = ray.data.read_binary_files(lists)
+    work = files.map_batches(read, batch_size=None, batch_format="pyarrow").materialize()
+    blocks = _block_count(work.count(), work.sum("holds_many") or 0)
+    first = [Task.named(row["name"]) for row in work.take(_LEAST_BLOCKS)] if choice.keys else []
+    return _analyzed(work.repartition(blocks), settings, choice, first)
+
+
+def _shares(task: Task, count: int) -> list[Task]:
+    """Where there are few tables, several tasks share the row groups of each."""
+    if count < 2 or not is_table_name(os.fsdecode(task.name)):
+        return [task]
+    return [task._replace(share=share, shares=count) for share in range(count)]
+
+
+def _block_count(tasks: int, containers: int) -> int:
+    return max(
+        containers + max(min(tasks - containers, _LEAST_BLOCKS), tasks // _FILES_PER_BLOCK), 1
     )
 
 
-def _search(path: str, pixel: bool) -> list[str]:
-    system, inner = FileSystem.from_uri(path) if "://" in path else (LocalFileSystem(), path)
-    if system.get_file_info(inner).type != FileType.Directory:
-        return [path]
-    entries = system.get_file_info(FileSelector(inner, recursive=True))
-    names = (
-        str(PurePosixPath(entry.path).relative_to(inner)) for entry in entries if entry.is_file
-    )
-    wanted = (name for name in names if _native.is_shard(name) or _native.is_picture(name, pixel))
-    return sorted(f"{path.rstrip('/')}/{name}" for name in wanted)
+def _task_table(tasks: list[Task]) -> pa.Table:
+    return pa.Table.from_pylist([task._asdict() for task in tasks], _TASKS)
+
+
+def _analyzed(
+    work: ray.data.Dataset, settings: Settings, choice: Choice, samples: list[Task]
+) -> ray.data.Dataset:
+    schema = _with_keys(_schema_with(choice.keys, samples), choice.keys) if choice.keys else SCHEMA
+
+    def analyze(batch: pa.Table) -> pa.Table:
+        tasks = (Task(**row) for row in batch.select(Task._fields).to_pylist())
+        rows = (row for task in tasks for row in rows_of(task, None, settings, choice))
+        return _table(rows, settings, schema)
+
+    return work.map_batches(analyze, batch_size=None, batch_format="pyarrow")
+
+
+def _schema_with(keys: Sequence[str], tasks: list[Task]) -> pa.Schema:
+    """The keys have the types that they have in the first table that can be read."""
+    for task in tasks:
+        try:
+            if is_table_name(os.fsdecode(task.name)):
+                return _tables.schema_of(open_table(task))
+        except _tables.FAILURES:
+            continue
+    raise ValueError(f"there is no Parquet or Arrow file to take {', '.join(keys)} from")
+
+
+def _with_keys(source: pa.Schema, keys: Sequence[str]) -> pa.Schema:
+    if missing := [key for key in keys if key not in source.names]:
+        raise ValueError(f"there is no column {missing[0]!r}, only {', '.join(source.names)}")
+    return pa.schema([*SCHEMA, *((_tables.key_name(key), source.field(key).type) for key in keys)])
+
+
+def _table(rows: Iterable[_tables.Row], settings: Settings, schema: pa.Schema) -> pa.Table:
+    """Records take ten times the room in Python that they do in Arrow, so they move in parts."""
+    records = ({**_native.record(picture, settings), **keys} for picture, keys in rows)
+    parts = iter(lambda: list(islice(records, _ROWS_PER_TABLE)), [])
+    batches = [pa.RecordBatch.from_pylist(part, schema=schema) for part in parts]
+    return pa.Table.from_batches(batches, schema)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="python -m jpegauge.ray", description=__doc__)
+    add = parser.add_argument
+    add("paths", nargs="*", metavar="PATH", help="files, containers or folders")
+    add("--files-from", metavar="LIST", help="text files with a path on each line")
+    add("--output", required=True, metavar="FOLDER", help="for the Parquet files")
+    add("--pixel", action="store_true", help="also decode the pixels, and take bitmaps too")
+    # A flag with an optional value would swallow the path that follows it.
+    add("--pixel=auto", dest="pixel", action="store_const", const="auto", help="only for suspects")
+    add("--all", action="store_true", help="try every file by its content, whatever its name")
+    add("--embedded", action="store_true", help="take every JPEG inside each file")
+    add("--column", metavar="NAME", help="the column of a Parquet or Arrow file with the pictures")
+    add("--key", action="append", default=[], metavar="NAME", help="a column to carry along")
+    for limit in fields(Limits):
+        add(f"--{limit.name.replace('_', '-')}", type=int, default=limit.default, metavar="N")
+    return parser
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m jpegauge.ray", description=__doc__)
-    parser.add_argument("paths", nargs="*", metavar="PATH", help="files, shards or folders")
-    parser.add_argument("--files-from", metavar="LIST", help="text files with a path on each line")
-    parser.add_argument("--output", required=True, metavar="FOLDER", help="for the Parquet files")
-    parser.add_argument("--pixel", action="store_true", help="add the spatial metrics")
+    parser = _parser()
     args = parser.parse_args()
     if bool(args.paths) == bool(args.files_from):
         parser.error("give either paths or --files-from")
+    limits = Limits(**{limit.name: getattr(args, limit.name) for limit in fields(Limits)})
     if args.files_from:
-        lines = ray.data.read_text(args.files_from, encoding="utf-8-sig")
-        records = _analyzed(lines.map(lambda line: {"path": line["text"].rstrip("\r")}), args.pixel)
+        settings = Settings.of(limits, args.pixel, args.all, args.embedded)
+        records = _analyze_lists(args.files_from, settings, Choice(args.column, args.key))
     else:
-        records = analyze_paths(args.paths, args.pixel)
+        choices = {"all": args.all, "embedded": args.embedded, "column": args.column}
+        records = analyze_paths(args.paths, args.pixel, keys=args.key, limits=limits, **choices)
     records.write_parquet(args.output)
 
 

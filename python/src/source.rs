@@ -1,86 +1,103 @@
-//! What Python hands over: a file's bytes or its path.
+//! What Python hands over: a file's bytes, its path, or a picture that a search found.
 
-use std::borrow::Cow;
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use jpegauge::internals::{path_text, read_stream};
-use jpegauge::{Error, Limits};
-use pyo3::exceptions::PyOSError;
+use jpegauge::source::{Item, path_text};
+use jpegauge::{Error, ErrorKind, Options, Record};
+use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 
-use crate::Unreadable;
+use crate::settings::Settings;
+
+pyo3::create_exception!(jpegauge, Unreadable, PyValueError, "A file for which there is no result.");
+
+/// One picture that `find` found. Every function takes it in place of a path.
+#[pyclass(frozen, module = "jpegauge")]
+pub struct Picture(pub Item);
+
+#[pymethods]
+impl Picture {
+    /// As in the picture's record.
+    #[getter]
+    fn path(&self) -> String {
+        self.0.name()
+    }
+
+    /// The picture as a file of its own.
+    fn read(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
+        let mut options = Options::default();
+        // The search has applied the caller's limit already to whatever it had to unpack.
+        options.limits.max_bytes = u64::MAX;
+        py.detach(|| self.0.bytes(&options).map(Vec::from).map_err(|error| exception(&self.0, error)))
+    }
+
+    fn __repr__(&self) -> String {
+        format!("<jpegauge.Picture {}>", self.0.name())
+    }
+}
+
+/// A picture whose every analysis fails, for what went wrong in Python.
+#[pyfunction]
+pub fn failed(name: PathBuf, cause: String) -> Picture {
+    Picture(Item::failed(name, io::Error::other(cause)))
+}
 
 #[derive(FromPyObject)]
 pub enum Source {
     #[pyo3(transparent, annotation = "bytes")]
     Bytes(PyBackedBytes),
+    #[pyo3(transparent, annotation = "Picture")]
+    Picture(Py<Picture>),
     #[pyo3(transparent, annotation = "str | os.PathLike")]
     Path(PathBuf),
 }
 
-pub enum Failure {
-    /// Python has an exception for each error number.
-    Open(io::Error),
-    Other(Error),
-}
-
-impl From<Failure> for Error {
-    fn from(failure: Failure) -> Self {
-        match failure {
-            Failure::Open(error) => error.into(),
-            Failure::Other(error) => error,
-        }
-    }
-}
-
-/// The file and its length.
-pub fn open(path: &Path) -> io::Result<(File, u64)> {
-    let file = File::open(path)?;
-    let metadata = file.metadata()?;
-    if metadata.is_dir() {
-        // Reading it gives the system's own error.
-        std::fs::read(path)?;
-    }
-    Ok((file, metadata.len()))
-}
-
 impl Source {
-    pub fn name(&self) -> Option<String> {
+    /// Bytes get an empty name.
+    pub fn into_item(self) -> Item {
         match self {
-            Self::Bytes(_) => None,
-            Self::Path(path) => Some(path_text(path)),
+            Self::Bytes(bytes) => Item::from_bytes("", bytes),
+            Self::Picture(picture) => picture.get().0.clone(),
+            Self::Path(path) => Item::file(path),
         }
     }
 
-    pub fn read(&self, limits: &Limits) -> Result<Cow<'_, [u8]>, Failure> {
-        match self {
-            Self::Bytes(bytes) => Ok(Cow::Borrowed(bytes)),
-            Self::Path(path) => {
-                let (file, length) = open(path).map_err(Failure::Open)?;
-                read_stream(file, length, limits).map(Cow::Owned).map_err(Failure::Other)
-            }
-        }
-    }
-
-    pub fn with_bytes<R>(
-        &self,
-        limits: &Limits,
-        work: impl FnOnce(&[u8]) -> Result<R, Error>,
+    /// Calls `work` without the GIL, and turns its error into the fitting exception.
+    pub fn work_on<R: Send>(
+        self,
+        py: Python<'_>,
+        settings: &Settings,
+        work: impl FnOnce(&Item, &Options) -> Result<R, Error> + Send,
     ) -> PyResult<R> {
-        let result = self.read(limits).and_then(|bytes| work(&bytes).map_err(Failure::Other));
-        result.map_err(|failure| self.exception(failure))
+        py.detach(|| {
+            let item = self.into_item();
+            work(&item, &settings.options()).map_err(|error| exception(&item, error))
+        })
     }
+}
 
-    fn exception(&self, failure: Failure) -> PyErr {
-        match (failure, self.name()) {
-            (Failure::Open(error), name) => {
-                PyOSError::new_err((error.raw_os_error(), error.kind().to_string(), name))
-            }
-            (Failure::Other(error), Some(name)) => Unreadable::new_err(format!("{name}: {error}")),
-            (Failure::Other(error), None) => Unreadable::new_err(error.to_string()),
-        }
+/// The record of bytes has no path.
+pub fn without_empty_path(mut record: Record) -> Record {
+    record.path = record.path.filter(|path| !path.is_empty());
+    record
+}
+
+fn exception(item: &Item, error: Error) -> PyErr {
+    let refusal = (error.kind() == ErrorKind::Io).then(|| system_refusal(item.path())).flatten();
+    match item.name() {
+        name if name.is_empty() => Unreadable::new_err(error.to_string()),
+        name => refusal.unwrap_or_else(|| Unreadable::new_err(format!("{name}: {error}"))),
     }
+}
+
+/// Python has an exception for each error number, which only a second try can tell.
+fn system_refusal(path: &Path) -> Option<PyErr> {
+    let error = File::open(path).and_then(|mut file| file.read(&mut [0])).err()?;
+    // A member of an archive has a path that leads through a file.
+    let is_member = path.ancestors().skip(1).any(Path::is_file);
+    let arguments = (error.raw_os_error(), error.kind().to_string(), path_text(path));
+    (!is_member).then(|| PyOSError::new_err(arguments))
 }

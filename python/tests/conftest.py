@@ -8,6 +8,31 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+DATA = Path(os.environ.get("JPEGAUGE_DATA", ROOT.parent / "shared"))
+IS_CI = os.environ.get("CI", "").lower() not in ("", "0", "false")
+
+
+def pytest_runtest_setup(item):
+    for program in (name for mark in item.iter_markers("needs") for name in mark.args):
+        if shutil.which(program) is None:
+            pytest.skip(f"{program} is not installed")
+
+
+def fail_if_skipped_in_ci(report):
+    """CI has everything, so a test that is skipped there would go missing unnoticed."""
+    if IS_CI and report.skipped and not hasattr(report, "wasxfail"):
+        report.outcome, report.longrepr = "failed", f"not allowed in CI: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return fail_if_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return fail_if_skipped_in_ci((yield))
 
 
 @pytest.fixture(scope="session")
@@ -17,15 +42,17 @@ def corpus():
 
 @pytest.fixture(scope="session")
 def shared():
-    assert (ROOT.parent / "shared").is_dir(), "../shared is missing"
-    return ROOT.parent / "shared"
+    if not DATA.is_dir():
+        pytest.skip(f"{DATA} is missing; JPEGAUGE_DATA names the data folder")
+    return DATA
 
 
 @pytest.fixture(scope="session")
 def command():
     """Runs the program that JPEGAUGE names, else the one on the PATH, and returns its output."""
     program = os.environ.get("JPEGAUGE") or shutil.which("jpegauge")
-    assert program, "install the command line, or name it in JPEGAUGE"
+    if program is None:
+        pytest.skip("install the command line, or name it in JPEGAUGE")
     return lambda *arguments: subprocess.run([program, *arguments], capture_output=True).stdout
 
 

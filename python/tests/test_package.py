@@ -5,9 +5,7 @@ import resource
 import sys
 import threading
 
-import jpeglib
 import numpy as np
-import pandas as pd
 import pytest
 from PIL import Image
 
@@ -18,6 +16,7 @@ def test_records_equal_the_command_lines(mixed, records):
     paths = [*sorted(mixed.glob("*.jpg")), mixed / "missing.jpg"]
     assert list(jpegauge.analyze_many(paths, jobs=3)) == records(*paths)
     assert list(jpegauge.analyze_many(paths, pixel=True)) == records("--pixel", *paths)
+    assert list(jpegauge.analyze_many(paths, pixel="auto")) == records("--pixel=auto", *paths)
     for shard in mixed.glob("*.tar"):
         assert list(jpegauge.analyze_shard(shard)) == records(shard)
 
@@ -25,7 +24,11 @@ def test_records_equal_the_command_lines(mixed, records):
 def test_every_public_file_has_the_command_lines_record(shared, records):
     expected = records(shared / "jpegs")
     assert len(expected) > 450
-    assert list(jpegauge.analyze_many(record["path"] for record in expected)) == expected
+    found = list(jpegauge.analyze_many(record["path"] for record in expected))
+    # Each names a limit in its own terms.
+    for record in found + expected:
+        record["error"] = record["error"] and record["error"].partition("; raise it")[0]
+    assert found == expected
 
 
 def test_a_source_is_a_path_or_bytes_and_the_types_name_every_field(corpus):
@@ -43,7 +46,7 @@ def test_errors_are_exceptions_that_name_the_file(mixed):
             function(mixed / "missing.jpg")
         with pytest.raises(jpegauge.Unreadable, match=r"page\.jpg: not a JPEG: this is an HTML"):
             function(mixed / "page.jpg")
-        with pytest.raises(ValueError, match="100 pixels"):
+        with pytest.raises(ValueError, match=r"100 pixels.*Limits\(max_pixels="):
             function(mixed / "leaves-q75.jpg", limits=jpegauge.Limits(max_pixels=100))
         with pytest.raises(IsADirectoryError):
             function(mixed)
@@ -79,13 +82,14 @@ def test_other_threads_run_during_a_call(corpus):
 
 
 def test_the_lambda_table_goes_into_a_data_frame(corpus, command):
-    path = corpus / "leaves-q50.jpg"
+    pd, path = pytest.importorskip("pandas"), corpus / "leaves-q50.jpg"
     expected = pd.DataFrame(json.loads(command("lambda", path, "--format", "json")))
     frame = pd.DataFrame(jpegauge.lambda_table(path))
     pd.testing.assert_frame_equal(frame, expected.drop(columns="path"), check_exact=True)
 
 
 def test_coefficients_equal_jpeglibs_and_the_npz_files(corpus, shared, command, tmp_path):
+    jpeglib = pytest.importorskip("jpeglib")
     cameras = sorted((shared / "jpegs/cameras").glob("[A-H]*"))
     for path in [*corpus.glob("leaves*.jpg"), corpus / "small-progressive.jpg", *cameras]:
         arrays, theirs = jpegauge.read_coefficients(path), jpeglib.read_dct(str(path))
@@ -109,6 +113,45 @@ def test_compare_equals_the_command_line(corpus, command):
     found = jpegauge.compare(*paths, thresholds=jpegauge.Thresholds(difference=9))
     assert {"original": str(paths[0]), "path": str(paths[1]), **found} == expected
     assert list(found) == list(jpegauge.Comparison.__annotations__)
+    blocks = json.loads(command("compare", *paths, "--blocks", "--format", "json"))
+    assert jpegauge.compare_blocks(*paths) == blocks
+
+
+def test_inspect_and_histograms_equal_the_command_line(corpus, command):
+    path = corpus / "small-progressive.jpg"
+    assert jpegauge.inspect(path) == json.loads(command("inspect", path, "--format", "json"))
+    rows = json.loads(command("lambda", path, "--histogram", "--format", "json"))
+    assert [{"path": str(path), **row} for row in jpegauge.histograms(path)] == rows
+
+
+def test_audit_equals_the_command_line_and_refuses_senseless_rules(mixed, command):
+    rules = ["--min-psnr", "37", "--encoder", "ijg", "--no-damage"]
+    expected = json.loads(command("audit", mixed, *rules, "--format", "json"))
+    with pytest.warns(jpegauge.LeftOutWarning, match="files left out"):
+        found = list(jpegauge.audit(mixed, min_psnr=37, encoder="ijg", no_damage=True))
+    assert found == expected
+    assert {row["verdict"] for row in found} == {"pass", "fail", None}
+    with pytest.raises(TypeError, match="no rule min_pnsr"):
+        jpegauge.audit(mixed, min_pnsr=37)
+    with pytest.raises(ValueError, match="min_quality must be from 1 to 100"):
+        jpegauge.audit(mixed, min_quality=0)
+
+
+def test_evaluate_takes_a_table_or_pairs(corpus, command, tmp_path):
+    scores = {corpus / f"leaves-q{quality}.jpg": quality / 20 for quality in (20, 50, 75, 92)}
+    table = tmp_path / "scores.csv"
+    table.write_text("file,score\n" + "".join(f"{path},{mos}\n" for path, mos in scores.items()))
+    expected = json.loads(command("evaluate", table, "--format", "json"))
+    assert jpegauge.evaluate(table) == jpegauge.evaluate(scores) == expected
+    with pytest.warns(jpegauge.LeftOutWarning, match="missing.jpg"):
+        assert jpegauge.evaluate([*scores.items(), (tmp_path / "missing.jpg", 1)]) == expected
+
+
+def test_the_report_is_the_command_lines_page(corpus, command):
+    paths = sorted(corpus.glob("small-*.jpg"))
+    assert jpegauge.report(paths, details=2) == command(
+        "report", *paths, "--details", "2", "-o", "-"
+    ).decode("utf-8")
 
 
 def test_nothing_leaks_over_100000_calls(corpus):

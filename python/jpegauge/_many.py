@@ -1,0 +1,200 @@
+"""What can be asked of many pictures."""
+
+import math
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Unpack
+
+from jpegauge import _native
+from jpegauge._native import Picture, Unreadable
+from jpegauge._results import Agreement
+from jpegauge._sources import (
+    LeftOut,
+    Settings,
+    in_order,
+    is_source,
+    plain,
+    search,
+    thread_count,
+)
+from jpegauge._types import Audited, LeftOutWarning, Limits, Pixel, Record, Rules, Source
+
+if TYPE_CHECKING:
+    from jpegauge._tables import Batches
+
+_LIMITS = Limits()
+_DETAILS, _TARGET = _native.report_defaults()
+
+Scored = tuple[Source, float] | tuple[Source, float, float | None]
+"""A picture, its score, and perhaps that score's standard deviation."""
+
+
+def find(
+    sources: Source | Iterable[Source],
+    *,
+    all: bool = False,
+    embedded: bool = False,
+    bitmaps: bool = False,
+    limits: Limits = _LIMITS,
+) -> Iterator[Picture]:
+    """The pictures in files, folders and containers, as the command line finds them.
+
+    `all` tries every file by its content, whatever its name. `embedded` takes every JPEG inside
+    each file. `bitmaps` also takes PNG files and the like. A `LeftOutWarning` tells what was passed
+    over. What cannot be read is a picture too, whose analysis fails.
+    """
+    return search(sources, Settings.of(limits, bitmaps, all, embedded))
+
+
+def analyze_many(
+    sources: Iterable[Source],
+    *,
+    jobs: int | None = None,
+    pixel: Pixel = False,
+    limits: Limits = _LIMITS,
+) -> Iterator[Record]:
+    """A record for each source, in order, from `jobs` threads (by default, one for each core).
+
+    Sources are drawn only a little ahead of the records. A bad file gives an error record. For
+    folders and containers, pass `find(...)`.
+    """
+    if is_source(sources):
+        raise TypeError("analyze_many takes many sources; for one, use analyze, or pass find(...)")
+    settings, threads = Settings.of(limits, pixel), thread_count(jobs)
+    return in_order(lambda each: _native.record(each, settings), map(plain, sources), threads)
+
+
+def analyze_shard(
+    source: Source,
+    *,
+    name: str | None = None,
+    pixel: Pixel = False,
+    all: bool = False,
+    embedded: bool = False,
+    limits: Limits = _LIMITS,
+) -> Iterator[Record]:
+    """The records of the pictures in a tar file or another container; a picture gives its own.
+
+    Their paths are `name/member`, where the name is the source's path unless it is given. A bad
+    member, or a break in the container, gives an error record.
+    """
+    settings = Settings.of(limits, pixel, all, embedded)
+    pictures = _native.Pictures(plain(source), name, settings)
+
+    def next_record() -> Record | None:
+        picture = next(pictures, None)
+        # Captions and labels are to be expected among the pictures, so their number is not told.
+        LeftOut().add(*pictures.left_out())
+        return picture and _native.record(picture, settings)
+
+    return iter(next_record, None)
+
+
+def analyze_table(
+    table: "str | os.PathLike[str] | Batches",
+    *,
+    column: str | None = None,
+    keys: Sequence[str] = (),
+    jobs: int | None = None,
+    pixel: Pixel = False,
+    embedded: bool = False,
+    limits: Limits = _LIMITS,
+) -> Iterator[dict[str, Any]]:
+    """The records of the pictures in a Parquet or Arrow file, or in a pyarrow table or reader.
+
+    The `column` holds bytes, or Hugging Face's struct of `bytes` and `path`; if only one does, it
+    need not be named. Each record also has its row's values in the columns `keys`, under `key_NAME`
+    where a field of the record has the same name. It needs pyarrow.
+    """
+    from jpegauge import _tables
+
+    settings, threads = Settings.of(limits, pixel, embedded=embedded), thread_count(jobs)
+    choice = _tables.Choice(column, [keys] if isinstance(keys, str) else keys)
+    if isinstance(table, str | os.PathLike):
+        name = os.fspath(table)
+        Path(name).open("rb").close()
+        try:
+            choice.column_in(_tables.schema_of(name))
+        except (*_tables.FAILURES, Unreadable) as error:
+            raise Unreadable(f"{name}: {error}") from None
+        rows = _tables.of_file(name, name, settings, choice)
+    else:
+        choice.column_in(table.schema)
+        rows = _tables.of_batches(table, "", settings, choice)
+    return in_order(lambda row: {**_native.record(row[0], settings), **row[1]}, rows, threads)
+
+
+def audit(
+    sources: Source | Iterable[Source],
+    *,
+    jobs: int | None = None,
+    pixel: Pixel = False,
+    all: bool = False,
+    embedded: bool = False,
+    limits: Limits = _LIMITS,
+    **rules: Unpack[Rules],
+) -> Iterator[Audited]:
+    """The record of each picture that `find` finds, with its `verdict` under the given `Rules`."""
+    if unknown := rules.keys() - Rules.__annotations__.keys():
+        raise TypeError(
+            f"audit has no rule {min(unknown)}, only {', '.join(Rules.__annotations__)}"
+        )
+    for name in ("subsampling", "encoder"):
+        if isinstance(allowed := rules.get(name), str):
+            rules[name] = allowed.split(",")
+    policy, settings = _native.Policy(rules), Settings.of(limits, pixel, all, embedded)
+    pictures = search(sources, settings)
+    return in_order(lambda each: policy.judge(each, settings), pictures, thread_count(jobs))
+
+
+def evaluate(
+    scores: str | os.PathLike[str] | Mapping[Any, float] | Iterable[Scored],
+    *,
+    jobs: int | None = None,
+    limits: Limits = _LIMITS,
+) -> list[Agreement]:
+    """How well each metric agrees with given scores.
+
+    They come as the path of a table with the columns `file`, `score` and perhaps `score_std`; as a
+    mapping from pictures to scores; or as tuples. A picture that cannot be read gives a
+    `LeftOutWarning`.
+    """
+    settings = Settings(limits, pixel=True)
+    if isinstance(scores, str | os.PathLike):
+        scores = _native.read_scores(scores, settings)
+
+    def analyze(row: Scored) -> tuple[_native.Analyzed, float, float | None]:
+        if not math.isfinite(row[1]):
+            raise ValueError(f"a score must be a finite number, not {row[1]}")
+        return _native.Analyzed(plain(row[0]), settings), row[1], row[2] if len(row) > 2 else None
+
+    rows = scores.items() if isinstance(scores, Mapping) else scores
+    files = list(in_order(analyze, rows, thread_count(jobs)))
+    for failure in filter(None, (file.failure for file, _, _ in files)):
+        warnings.warn(failure, LeftOutWarning, stacklevel=2)
+    return _native.evaluate(files)
+
+
+def report(
+    sources: Source | Iterable[Source],
+    *,
+    details: int = _DETAILS,
+    target: float = _TARGET,
+    jobs: int | None = None,
+    pixel: Pixel = False,
+    all: bool = False,
+    embedded: bool = False,
+    limits: Limits = _LIMITS,
+) -> str:
+    """An HTML page about the pictures that `find` finds. Save it as UTF-8.
+
+    So many of the worst get `details`. A smaller file has to keep the SSIMULACRA2 of `target`.
+    """
+    settings, threads = Settings.of(limits, pixel, all, embedded), thread_count(jobs)
+    page = _native.Report(details, target)
+    pictures = search(sources, settings)
+    for entry in in_order(lambda each: page.analyze(each, settings), pictures, threads):
+        page.add(entry)
+    return page.render(threads, settings)

@@ -1,0 +1,98 @@
+"""What can be asked of one picture."""
+
+import os
+import warnings
+from typing import Any
+
+from numpy.typing import NDArray
+
+from jpegauge import _native
+from jpegauge._native import Picture
+from jpegauge._results import BlockComparison, Comparison, HistogramRow, Listing
+from jpegauge._sources import Settings, plain
+from jpegauge._types import DamageWarning, Limits, Pixel, Record, Source, Thresholds
+
+_LIMITS = Limits()
+_THRESHOLDS = Thresholds()
+
+
+def analyze(source: Source, *, pixel: Pixel = False, limits: Limits = _LIMITS) -> Record:
+    """The record of one picture.
+
+    With `pixel`, a JPEG is also decoded, for the spatial metrics and to find earlier saves that
+    were cropped or resized. With `pixel="auto"`, only if it hints at such a save.
+    """
+    return _native.analyze(plain(source), Settings.of(limits, pixel))
+
+
+def inspect(source: Source, *, limits: Limits = _LIMITS) -> Listing:
+    """What a JPEG is made of: its segments, tables, scans and embedded pictures."""
+    listing = _native.inspect(plain(source), Settings(limits))
+    for table in listing["tables"]:
+        # Rust's arrays arrive as tuples.
+        table["steps"] = list(map(list, table["steps"]))
+    return listing
+
+
+def lambda_table(
+    source: Source, *, limits: Limits = _LIMITS
+) -> list[dict[str, int | float | None]]:
+    """A row for each component and frequency, ready for `pandas.DataFrame`."""
+    rows, damage = _native.lambda_table(plain(source), False, Settings(limits))
+    _warn_of(damage, source)
+    return rows
+
+
+def histograms(source: Source, *, limits: Limits = _LIMITS) -> list[HistogramRow]:
+    """The counts behind `lambda_table`: a row for each quantized value that occurs."""
+    rows, damage = _native.lambda_table(plain(source), True, Settings(limits))
+    _warn_of(damage, source)
+    return rows
+
+
+def read_coefficients(source: Source, *, limits: Limits = _LIMITS) -> dict[str, NDArray[Any]]:
+    """The quantized coefficients and the tables, named as in the command line's `.npz` file.
+
+    For each component N: `coefficients_N` (int16; block row, block column, v, u) and `table_N`
+    (uint16; v, u). A damaged file also has `decoded_N` (bool; block row, block column).
+    """
+    arrays, damage = _native.read_coefficients(plain(source), Settings(limits))
+    _warn_of(damage, source)
+    return arrays
+
+
+def compare(
+    original: Source,
+    file: Source,
+    *,
+    thresholds: Thresholds = _THRESHOLDS,
+    limits: Limits = _LIMITS,
+) -> Comparison:
+    """What `file` really lost against its `original`. Either may be a JPEG or a bitmap."""
+    chosen = _checked(thresholds)
+    return _native.compare(plain(original), plain(file), chosen, False, Settings(limits))
+
+
+def compare_blocks(
+    original: Source,
+    file: Source,
+    *,
+    thresholds: Thresholds = _THRESHOLDS,
+    limits: Limits = _LIMITS,
+) -> list[BlockComparison]:
+    """As `compare`, with a row for each block of 8 × 8 pixels."""
+    chosen = _checked(thresholds)
+    return _native.compare(plain(original), plain(file), chosen, True, Settings(limits))
+
+
+def _checked(thresholds: Thresholds) -> Thresholds:
+    if not (0 <= thresholds.quadrant_density <= 1 and 0 <= thresholds.block_density <= 1):
+        raise ValueError("a density must be from 0 to 1")
+    return thresholds
+
+
+def _warn_of(damage: list[str], source: Source) -> None:
+    if damage:
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else "the file"
+        name = source.path if isinstance(source, Picture) else name
+        warnings.warn(f"{name} is damaged: {', '.join(damage)}", DamageWarning, stacklevel=3)

@@ -1,0 +1,121 @@
+"""From what a caller passes to the pictures in it, and through them on many threads."""
+
+import os
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Self, TypeVar
+
+from jpegauge import _native
+from jpegauge._native import Picture
+from jpegauge._types import LeftOutWarning, Limits, Pixel, Source
+
+_AHEAD_PER_THREAD = 4
+_TABLE_SUFFIXES = (".parquet", ".pq", ".arrow", ".arrows", ".feather")
+
+_Given = TypeVar("_Given")
+_Result = TypeVar("_Result")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The keywords of a call, as the native module reads them."""
+
+    limits: Limits
+    pixel: bool = False
+    pixel_for_suspects: bool = False
+    all: bool = False
+    embedded: bool = False
+    is_found: bool = False
+    """Whether a search found the file, so that it is left out if it is no picture."""
+
+    @classmethod
+    def of(cls, limits: Limits, pixel: Pixel, all: bool = False, embedded: bool = False) -> Self:
+        if isinstance(pixel, str) and pixel != "auto":
+            raise ValueError(f'pixel must be True, False or "auto", not {pixel!r}')
+        is_auto = isinstance(pixel, str)
+        return cls(limits, bool(pixel) and not is_auto, is_auto, bool(all), bool(embedded))
+
+
+@dataclass
+class LeftOut:
+    """Counts the files and links that a search passed over, and warns of the rest at once."""
+
+    files: int = 0
+    links: int = 0
+
+    def add(self, files: int, links: int, notes: list[str]) -> None:
+        self.files += files
+        self.links += links
+        for note in notes:
+            warnings.warn(note, LeftOutWarning, stacklevel=2)
+
+    def warn(self, settings: Settings) -> None:
+        way_in = "" if settings.all else "; the option `all` tries every file by its content"
+        if self.files:
+            warnings.warn(f"files left out: {self.files}{way_in}", LeftOutWarning, stacklevel=2)
+        if self.links:
+            warnings.warn(f"links not followed: {self.links}", LeftOutWarning, stacklevel=2)
+
+
+def is_source(source: object) -> bool:
+    return isinstance(source, str | bytes | bytearray | memoryview | os.PathLike | Picture)
+
+
+def plain(source: Source) -> str | os.PathLike[str] | bytes | Picture:
+    """A buffer is copied, since another thread could change it while the GIL is released."""
+    if not is_source(source):
+        raise TypeError(f"expected a path or bytes, not {type(source).__name__}")
+    return bytes(source) if isinstance(source, bytearray | memoryview) else source
+
+
+def is_table_name(name: str) -> bool:
+    return name.lower().endswith(_TABLE_SUFFIXES)
+
+
+def pictures_in(
+    source: Source, name: str | None, settings: Settings, left_out: LeftOut
+) -> Iterator[Picture]:
+    pictures = _native.Pictures(plain(source), name, settings)
+    for picture in pictures:
+        left_out.add(*pictures.left_out())
+        yield picture
+    left_out.add(*pictures.left_out())
+
+
+def search(sources: Source | Iterable[Source], settings: Settings) -> Iterator[Picture]:
+    left_out = LeftOut()
+    many: Iterable[Source] = [sources] if is_source(sources) else sources  # type: ignore[assignment, list-item]
+    for source in many:
+        name = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
+        if is_table_name(name) and Path(name).is_file() and find_spec("pyarrow"):
+            from jpegauge import _tables
+
+            yield from (picture for picture, _ in _tables.tolerantly(name, name, settings))
+        else:
+            yield from pictures_in(source, None, settings, left_out)
+    left_out.warn(settings)
+
+
+def thread_count(jobs: int | None) -> int:
+    if jobs is not None and jobs < 1:
+        raise ValueError("jobs must be at least 1")
+    return jobs or os.cpu_count() or 1
+
+
+def in_order(
+    work: Callable[[_Given], _Result], given: Iterable[_Given], threads: int
+) -> Iterator[_Result]:
+    """Like `map`, on threads. It draws only a little ahead of the results."""
+    pending: deque[Future[_Result]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for each in given:
+            pending.append(pool.submit(work, each))
+            if len(pending) >= _AHEAD_PER_THREAD * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()

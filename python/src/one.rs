@@ -1,0 +1,107 @@
+//! What can be asked of one picture.
+
+use jpegauge::{Original, Status};
+use numpy::{IntoPyArray, PyArrayMethods};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use pythonize::pythonize;
+
+use crate::Object;
+use crate::settings::{Settings, Thresholds};
+use crate::source::{Source, without_empty_path};
+
+/// The warnings that tell of damage.
+type Damage = Vec<&'static str>;
+
+#[pyfunction]
+pub fn analyze(py: Python<'_>, source: Source, settings: Settings) -> PyResult<Object<'_>> {
+    let record = source.work_on(py, &settings, |item, options| item.analyze(options))?;
+    Ok(pythonize(py, &without_empty_path(record))?)
+}
+
+/// Never fails for the file's sake: the record tells of an error.
+#[pyfunction]
+pub fn record(py: Python<'_>, source: Source, settings: Settings) -> PyResult<Object<'_>> {
+    let record = source.work_on(py, &settings, |item, options| Ok(item.record(options)))?;
+    Ok(pythonize(py, &without_empty_path(record))?)
+}
+
+/// The fits, or the counts behind them.
+#[pyfunction]
+pub fn lambda_table(
+    py: Python<'_>,
+    source: Source,
+    wants_counts: bool,
+    settings: Settings,
+) -> PyResult<(Object<'_>, Damage)> {
+    let table = source.work_on(py, &settings, |item, options| item.lambda_table(options))?;
+    let rows = match wants_counts {
+        true => pythonize(py, &table.histogram().collect::<Vec<_>>())?,
+        false => pythonize(py, &table.rows)?,
+    };
+    Ok((rows, if table.status == Status::Ok { Vec::new() } else { table.warnings }))
+}
+
+#[pyfunction]
+pub fn inspect(py: Python<'_>, source: Source, settings: Settings) -> PyResult<Object<'_>> {
+    let listing = source.work_on(py, &settings, |item, options| {
+        let mut listing =
+            item.with_bytes(options, |bytes| jpegauge::inspection::inspect(bytes, options))?;
+        listing.path = Some(item.name()).filter(|name| !name.is_empty());
+        Ok(listing)
+    })?;
+    Ok(pythonize(py, &listing)?)
+}
+
+/// The arrays by their names in an `.npz` file.
+#[pyfunction]
+pub fn read_coefficients(
+    py: Python<'_>,
+    source: Source,
+    settings: Settings,
+) -> PyResult<(Bound<'_, PyDict>, Damage)> {
+    let picture = source.work_on(py, &settings, |item, options| {
+        item.with_bytes(options, |bytes| Ok(jpegauge_parser::read_coefficients(bytes, &options.limits)?))
+    })?;
+    let damage = picture.warnings.iter().filter(|warning| warning.is_damage());
+    let (arrays, damage) =
+        (PyDict::new(py), damage.map(|warning| warning.code()).collect::<Vec<_>>());
+    for (index, plane) in picture.planes.into_iter().enumerate() {
+        let (rows, columns) = (plane.block_rows, plane.block_columns);
+        let coefficients = plane.blocks.into_flattened().into_pyarray(py);
+        arrays.set_item(
+            format!("coefficients_{index}"),
+            coefficients.reshape([rows, columns, 8, 8])?,
+        )?;
+        arrays.set_item(
+            format!("table_{index}"),
+            plane.steps.to_vec().into_pyarray(py).reshape([8, 8])?,
+        )?;
+        if !damage.is_empty() {
+            arrays.set_item(
+                format!("decoded_{index}"),
+                plane.decoded.into_pyarray(py).reshape([rows, columns])?,
+            )?;
+        }
+    }
+    Ok((arrays, damage))
+}
+
+/// The comparison of the whole pictures, or of each block.
+#[pyfunction]
+pub fn compare(
+    py: Python<'_>,
+    original: Source,
+    file: Source,
+    thresholds: Thresholds,
+    wants_blocks: bool,
+    settings: Settings,
+) -> PyResult<Object<'_>> {
+    let original = original.work_on(py, &settings, |item, options| {
+        item.with_bytes(options, |bytes| Original::decode(bytes, options))
+    })?;
+    let comparison = file.work_on(py, &settings, |item, options| {
+        item.with_bytes(options, |bytes| original.compare(bytes, &thresholds.into(), options))
+    })?;
+    Ok(if wants_blocks { pythonize(py, &comparison.blocks)? } else { pythonize(py, &comparison)? })
+}
