@@ -61,8 +61,13 @@ impl Format {
             _ if crate::pixel::is_bitmap(head) => Self::Bitmap,
             // An empty tar file has no header, and a damaged one may have lost its first.
             _ if is_tar_name(path) && holds(511, b"\0") => Self::Tar,
+            _ if holds(0, b"%PDF-") => Self::Pdf,
             // Readers accept some junk before a PDF's header.
-            _ if memchr::memmem::find(head, b"%PDF-").is_some() => Self::Pdf,
+            _ if has_extension(path, &["pdf"])
+                && memchr::memmem::find(head, b"%PDF-").is_some() =>
+            {
+                Self::Pdf
+            }
             _ => Self::Other,
         }
     }

@@ -98,6 +98,11 @@ fn file(path: PathBuf, metadata: io::Result<std::fs::Metadata>, search: &Search)
                 Err(error) => one(Item::failed(path, error)),
             };
         }
+        // A search of everything meets sockets and dead links that nobody took for pictures.
+        _ if !Scope::new(search, None).is_expected(&path) => {
+            search.omit(&path, Omission::Content);
+            return Box::new(empty());
+        }
         Ok(_) => return one(Item::failed(path, io::Error::other("not a regular file"))),
         Err(error) => return one(Item::failed(path, error)),
     };
@@ -144,7 +149,13 @@ fn try_open(path: &Path, scope: &Scope, input: Input) -> Result<Items, Error> {
         }
         #[cfg(not(feature = "pdf"))]
         Format::Pdf => return Err(super::format::needs_feature("pdf")),
-        Format::Dicom => with_embedded(dicom::items(path, input.into_blob(scope)?)?, scope),
+        Format::Dicom => match dicom::items(path, input.into_blob(scope)?) {
+            // Most DICOM files hold other pixels, which is an error only for one that was named.
+            Err(error) if error.kind() == ErrorKind::Unsupported && !scope.is_named() => {
+                Box::new(empty())
+            }
+            frames => with_embedded(frames?, scope),
+        },
         Format::Tiff => tiff::items(path, input.into_blob(scope)?, &inner),
         Format::Jpeg => {
             // A JPEG that is too broken to be found still gets its record, which says why.
@@ -213,7 +224,7 @@ fn or_else_empty(mut items: Items, path: PathBuf, format: Format, scope: Scope) 
                 let error = Error::new(ErrorKind::Unsupported, Omission::Empty.to_string());
                 return Some(Item::failed(&path, error));
             }
-            Format::Zip | Format::Pdf | Format::Dicom => scope.search.omit(&path, Omission::Empty),
+            Format::Zip | Format::Pdf => scope.search.omit(&path, Omission::Empty),
             _ => scope.search.omit(&path, Omission::Content),
         }
         None

@@ -108,7 +108,7 @@ impl Scope {
 
     /// An archive that was named is opened with all that it holds; one that was found, only for
     /// its pictures.
-    fn is_expected(&self, path: &Path) -> bool {
+    pub fn is_expected(&self, path: &Path) -> bool {
         let is_container = match self.search.origin {
             Origin::Found => !self.is_member && is_shard(path),
             _ => is_container_name(path),
