@@ -1,0 +1,1 @@
+"""Measures the container readers on files from real writers."""
