@@ -4,12 +4,13 @@ use jpegauge_parser::{Process, Structure, parse};
 
 use crate::damage::{self, Condition};
 use crate::description::{Description, describe};
-use crate::estimate::Subject;
+use crate::estimate::{Carrier, Subject};
 use crate::history::History;
 use crate::npsnr::Scores;
 use crate::pixel::{Bitmap, Raster, SpatialMetrics, past};
 use crate::record::Findings;
 use crate::statistics::{Sampled, Statistics};
+use crate::warning::Warning;
 use crate::{Error, Limits, Options, Record, encoder, estimate, history, pixel};
 
 /// Analyzes a file with the default [`Options`].
@@ -67,7 +68,7 @@ pub(crate) fn analyze_decoded(
     if let Some(statistics) = &statistics {
         let tables = encoder::identify(structure);
         let subject =
-            Subject::new(&structure.frame, statistics, &findings.condition, tables.as_ref());
+            Subject { frame: &structure.frame, statistics, condition: &findings.condition };
         let history = history::of(statistics);
         let earlier = history.as_ref().map_or(&[][..], |history| &history.earlier);
         let attribute = |tables: &encoder::Identification| {
@@ -98,7 +99,7 @@ fn with_pixels(
     let has_gaps = structure.frame.process != Process::Progressive
         && findings.condition.decoded_share.is_some_and(|share| share < 1.0);
     let Some(Ok(luma)) = (!has_gaps).then(luma) else {
-        return Findings { spatial: SpatialMetrics::missing("pixels_unavailable"), ..findings };
+        return Findings { spatial: SpatialMetrics::missing(Warning::PixelsUnavailable.code()), ..findings };
     };
     let findings = Findings { spatial: SpatialMetrics::of(&luma), ..findings };
     let shows_no_past = findings.history.as_ref().is_some_and(|found| found.earlier.is_empty());
@@ -120,7 +121,7 @@ fn analyze_bitmap(bytes: &[u8], limits: &Limits) -> Result<Record, Error> {
         color: Some(if pixels.channels == 1 { "grey" } else { "rgb" }),
         subsampling: None,
     };
-    let warnings = was_flattened.then_some("alpha_flattened").into_iter().collect();
+    let warnings = was_flattened.then_some(Warning::AlphaFlattened.code()).into_iter().collect();
     let condition = Condition { warnings, decoded_share: Some(1.0), ..Condition::default() };
     let luma = pixels.luma();
     let findings =
@@ -142,8 +143,10 @@ fn with_past(
             ..findings
         };
     };
+    let carrier =
+        Carrier { is_lossy: ends_in_save, has_color: findings.description.color != Some("grey") };
     Findings {
-        estimate: estimate::with_past(findings.estimate, &past.saves, &past.coefficients),
+        estimate: estimate::with_past(findings.estimate, carrier, &past.saves, &past.coefficients),
         scores: if ends_in_save { findings.scores } else { Scores::of(&[past.coefficients], 8) },
         history: Some(History { earlier: past.saves, ends_in_save }),
         ..findings
@@ -156,9 +159,8 @@ pub(crate) fn frequency_errors(
     statistics: &Statistics,
     condition: &Condition,
 ) -> Vec<Option<[f64; 64]>> {
-    let tables = encoder::identify(structure);
-    let subject = Subject::new(&structure.frame, statistics, condition, tables.as_ref());
-    let earlier_save = history::of(statistics).and_then(|mut history| history.earlier.pop());
-    let errors = |component| estimate::frequency_errors(&subject, component, earlier_save.as_ref());
+    let subject = Subject { frame: &structure.frame, statistics, condition };
+    let earlier = history::of(statistics).map_or_else(Vec::new, |history| history.earlier);
+    let errors = |component| estimate::frequency_errors(&subject, component, &earlier);
     (0..statistics.components.len()).map(errors).collect()
 }

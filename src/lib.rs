@@ -150,6 +150,6 @@ pub use {
 /// interface. It may change in any release.
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::estimate::model_inputs;
+    pub use crate::estimate::fitting;
     pub use crate::pixel::{Picture, jpeg_luma};
 }

@@ -1,5 +1,8 @@
 //! Arithmetic that vectorizes, and gives the same bits on every instruction set.
 
+/// A value for each of 64 frequencies, or of 64 other things that are treated alike.
+pub(crate) type Lanes = [f32; 64];
+
 /// The natural logarithm of a positive number, within 2e-5.
 #[inline(always)]
 pub(crate) fn ln(x: f32) -> f32 {
@@ -40,6 +43,18 @@ pub(crate) fn sum64(x: &[f32; 64]) -> f32 {
         }
     }
     sum8(&lanes)
+}
+
+/// The values as an array, whose length they must have.
+#[inline(always)]
+pub(crate) fn exactly<const N: usize>(values: impl Iterator<Item = f32>) -> [f32; N] {
+    let (mut array, mut length) = ([0.0; N], 0);
+    values.for_each(|value| {
+        array[length] = value;
+        length += 1;
+    });
+    assert_eq!(length, N);
+    array
 }
 
 #[cfg(test)]

@@ -4,38 +4,95 @@ use jpegauge_parser::Color;
 
 use super::Subject;
 use crate::Status;
+use crate::statistics::ComponentStatistics;
+use crate::warning::Warning;
 
 /// The smallest training pictures have 144 blocks.
 const FEW_BLOCKS: u64 = 128;
 const TOO_FEW_BLOCKS: u64 = 8;
+/// The mean error of `n` blocks strays by about this many dB over √n, nine times in ten: 1.65
+/// deviations, where the errors of a photo's blocks differ by 3.6 dB.
+const SCATTER_OF_BLOCKS: f64 = 6.0;
+/// A damaged file's sound part stands for the whole. These dB are added for any damage, and for
+/// all being lost: the top and the bottom of a photo can differ by that much.
+const ANY_DAMAGE: f64 = 0.2;
+const ALL_LOST: f64 = 3.0;
+/// A picture is flat if it has fewer non-zero values than one in so many blocks.
+const BLOCKS_PER_CHANGE: u64 = 100;
+/// Its error is then that of one or two DC values, anywhere within their steps: a judgement, in dB.
+const FLAT: f64 = 6.0;
+/// Few training files are coded as RGB, so their own spread is trusted less: a judgement, in dB.
+const CODED_AS_RGB: f64 = 0.3;
 
-/// A reason for doubt: its warning, and the dB that it adds to each side of the interval. With
-/// `None` there is no estimate.
-pub type Doubt = (&'static str, Option<f64>);
+/// What a reason for doubt does to the estimates.
+#[derive(Clone, Copy)]
+enum Effect {
+    /// By so many dB on each side of the interval.
+    Widens(f64),
+    Withholds,
+}
 
-pub fn of(subject: &Subject) -> impl Iterator<Item = Doubt> {
-    let Subject { frame, statistics, condition, .. } = subject;
-    let (first, share) = (&statistics.components[0], condition.decoded_share.unwrap_or(1.0));
-    let format = match (frame.precision, frame.color) {
-        _ if first.steps.contains(&0) => Some(None),
+pub struct Doubts {
+    pub warnings: Vec<&'static str>,
+    /// The dB to add to each side of the interval. With `None` there is no estimate.
+    pub widening: Option<f64>,
+}
+
+impl Doubts {
+    pub fn about(subject: &Subject) -> Self {
+        let first = &subject.statistics.components[0];
+        let reasons = [
+            (Warning::EstimateUnusualFormat, of_format(subject)),
+            (Warning::EstimatePartialFile, of_damage(subject)),
+            (Warning::EstimateTinyPicture, of_size(first.blocks)),
+            (Warning::EstimateFlatPicture, of_flatness(first)),
+        ];
+        let mut doubts = Self { warnings: Vec::new(), widening: Some(0.0) };
+        for (warning, effect) in reasons {
+            doubts.widening = match effect {
+                None => continue,
+                Some(Effect::Widens(more)) => doubts.widening.map(|sum| sum + more),
+                Some(Effect::Withholds) => None,
+            };
+            doubts.warnings.push(warning.code());
+        }
+        doubts
+    }
+}
+
+fn of_format(Subject { frame, statistics, .. }: &Subject) -> Option<Effect> {
+    match (frame.precision, frame.color) {
+        _ if statistics.components[0].steps.contains(&0) => Some(Effect::Withholds),
         (8, Color::Grey | Color::YCbCr) => None,
-        (8, Color::Rgb) => Some(Some(super::RGB_LUMA_GAIN)),
-        _ => Some(None),
-    };
-    let partial = (condition.status == Status::Partial)
-        .then(|| (!statistics.lacks_passes).then_some(0.2 + 3.0 * (1.0 - share)));
-    let tiny = (first.blocks < FEW_BLOCKS)
-        .then(|| (first.blocks >= TOO_FEW_BLOCKS).then(|| 6.0 / (first.blocks as f64).sqrt()));
+        (8, Color::Rgb) => Some(Effect::Widens(CODED_AS_RGB)),
+        _ => Some(Effect::Withholds),
+    }
+}
+
+fn of_damage(Subject { statistics, condition, .. }: &Subject) -> Option<Effect> {
+    let lost = 1.0 - condition.decoded_share.unwrap_or(1.0);
+    (condition.status == Status::Partial).then(|| match statistics.lacks_passes {
+        true => Effect::Withholds,
+        false => Effect::Widens(ANY_DAMAGE + ALL_LOST * lost),
+    })
+}
+
+fn of_size(blocks: u64) -> Option<Effect> {
+    match blocks {
+        ..TOO_FEW_BLOCKS => Some(Effect::Withholds),
+        TOO_FEW_BLOCKS..FEW_BLOCKS => {
+            Some(Effect::Widens(SCATTER_OF_BLOCKS / (blocks as f64).sqrt()))
+        }
+        _ => None,
+    }
+}
+
+fn of_flatness(plane: &ComponentStatistics) -> Option<Effect> {
     let ac: u64 =
-        first.zigzag_counts(0)[1..].iter().map(|&zeros| first.blocks - u64::from(zeros)).sum();
-    let changes = ac + first.dc_differences.total() - u64::from(first.dc_differences.count(0));
-    let flat = (100 * changes < first.blocks).then(|| (changes > 0).then_some(6.0));
-    [
-        ("estimate_unusual_format", format),
-        ("estimate_partial_file", partial),
-        ("estimate_tiny_picture", tiny),
-        ("estimate_flat_picture", flat),
-    ]
-    .into_iter()
-    .filter_map(|(code, widening)| Some((code, widening?)))
+        plane.zigzag_counts(0)[1..].iter().map(|&zeros| plane.blocks - u64::from(zeros)).sum();
+    let changes = ac + plane.dc_differences.total() - u64::from(plane.dc_differences.count(0));
+    (BLOCKS_PER_CHANGE * changes < plane.blocks).then_some(match changes {
+        0 => Effect::Withholds,
+        _ => Effect::Widens(FLAT),
+    })
 }

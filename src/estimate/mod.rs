@@ -1,28 +1,31 @@
 //! The calibrated estimates, from the statistics and the headers alone.
 
-mod blocks;
 mod doubt;
-mod features;
+pub mod fitting;
+#[cfg(feature = "advice")]
+mod forecast;
+mod inputs;
+mod loss;
+mod model;
 mod network;
 mod resave;
-mod shape;
 
-use jpegauge_parser::internals::{Tuning, ZIGZAG_INDEX, vectorized};
-use jpegauge_parser::{Color, Frame, Limits, parse};
+use jpegauge_parser::Frame;
 
-use crate::Error;
-use crate::damage::{Condition, read_sound_part};
-use crate::encoder::{self, ANNEX_K_LUMA, Family, Identification};
+use crate::damage::Condition;
+use crate::encoder::ANNEX_K_LUMA;
 use crate::history::EarlierSave;
 use crate::npsnr::decibels;
-use crate::statistics::{ComponentStatistics, Sampled, Statistics};
-use features::{CHROMA, Features};
+use crate::statistics::{ComponentStatistics, Statistics};
+use doubt::Doubts;
+#[cfg(feature = "advice")]
+pub(crate) use forecast::Forecast;
+use inputs::Planes;
+use loss::{Loss, tables_of};
+use resave::{Ending, Judge, Sequel};
 
-/// With R, G and B coded apart, luma's error is from 0 dB (if theirs are equal) to 3.5 dB (if they
-/// are independent) below each one's.
-const RGB_LUMA_GAIN: f64 = 1.75;
-/// Half the 90% interval of [`resave::errors`], in dB.
-const RESAVE_HALF_WIDTH: f64 = 2.0;
+/// SSIMULACRA2 is 100 for no loss, and falls without a bound.
+const FLAWLESS: f64 = 100.0;
 
 /// A figure with its 90% interval.
 #[derive(Clone, Copy)]
@@ -42,94 +45,101 @@ pub(crate) struct Estimate {
     pub ssimulacra2: Option<Interval>,
     pub suspects_earlier_save: Option<bool>,
     pub warnings: Vec<&'static str>,
+    /// What the file lost, and the doubt in dB, for a past that the pixels may yet show.
+    ending: Option<(Ending, f64)>,
 }
 
 /// What an estimate is made from.
 pub(crate) struct Subject<'a> {
-    frame: &'a Frame,
-    statistics: &'a Statistics,
-    condition: &'a Condition,
-    family: Family,
+    pub frame: &'a Frame,
+    pub statistics: &'a Statistics,
+    pub condition: &'a Condition,
 }
 
-/// Mean square errors.
-struct Loss {
-    /// In row-major order.
-    frequencies: [f64; 64],
-    rgb: f64,
-    /// Of the 90% interval, in dB.
-    half_width: f64,
-}
-
-impl<'a> Subject<'a> {
-    pub fn new(
-        frame: &'a Frame,
-        statistics: &'a Statistics,
-        condition: &'a Condition,
-        tables: Option<&Identification>,
-    ) -> Self {
-        Self {
-            frame,
-            statistics,
-            condition,
-            family: tables.map_or(Family::Unknown, Identification::family),
-        }
-    }
-
-    #[inline(always)]
-    fn chroma(&self) -> Option<[f32; CHROMA]> {
-        let planes = self.statistics.components[1..]
-            .as_array()
-            .filter(|_| self.frame.color == Color::YCbCr)?;
-        Some(features::chroma(self.frame, planes))
-    }
-
-    /// The loss of the first component in the last save, and in the one before if there was one.
-    fn losses(&self, earlier: Option<&EarlierSave>) -> (Loss, Option<Loss>) {
-        let component = &self.statistics.components[0];
-        let chroma = vectorized(
-            #[inline(always)]
-            || self.chroma(),
-        );
-        let once = Loss::of(component, self.family, chroma);
-        let Some(earlier) = earlier else {
-            return (once, None);
-        };
-        let first = component.requantized(earlier.steps);
-        let mut frequencies = resave::errors(&earlier.steps, component);
-        for index in (0..64).filter(|&index| earlier.steps[index] < component.steps[index]) {
-            frequencies[index] = once.frequencies[index];
-        }
-        let rgb = once.rgb * mean(&frequencies) / once.mean();
-        let last = Loss { frequencies, rgb, half_width: RESAVE_HALF_WIDTH };
-        (last, Some(Loss::of(&first, Family::Unknown, None)))
+impl Subject<'_> {
+    fn planes(&self) -> Planes<'_> {
+        Planes::of(self.frame, &self.statistics.components)
     }
 }
 
-impl Loss {
-    fn of(component: &ComponentStatistics, family: Family, chroma: Option<[f32; CHROMA]>) -> Self {
-        let prediction = vectorized(
-            #[inline(always)]
-            || network::predict(Features::new(component, family), chroma.unwrap_or([0.0; _])),
-        );
-        let frequencies = ZIGZAG_INDEX.map(|place| prediction.errors[usize::from(place)].into());
-        let [usual, mozjpeg, jpegli] = prediction.interval_factors;
-        let factor = match family {
-            Family::Mozjpeg => mozjpeg,
-            Family::Jpegli => jpegli,
-            _ => usual,
-        };
-        let rgb = if chroma.is_some() { prediction.rgb.into() } else { mean(&frequencies) };
-        Self { frequencies, rgb, half_width: (factor * prediction.spread).into() }
-    }
-
-    fn mean(&self) -> f64 {
-        mean(&self.frequencies)
+/// `earlier` are the saves that were found on the file's own grid, the earliest first.
+pub(crate) fn of_file(subject: &Subject, earlier: &[EarlierSave]) -> Estimate {
+    let Doubts { warnings, widening } = Doubts::about(subject);
+    let Some(widening) = widening else {
+        return Estimate { warnings, ..Estimate::default() };
+    };
+    let loss = Loss::of(subject.planes(), earlier);
+    let half_width = f64::from(loss.psnr_spread) + widening;
+    let around =
+        |psnr| Interval { likeliest: psnr, low: psnr - half_width, high: psnr + half_width };
+    Estimate {
+        psnr: decibels(mean(&loss.frequencies), 8).map(around),
+        psnr_rgb: decibels(loss.rgb_error, 8),
+        psnr_hvs: decibels(hvs_error(&loss.frequencies), 8),
+        psnr_overall: decibels(loss.overall_error, 8),
+        ssimulacra2: Some(score(loss.ending.distortion, loss.distortion_spread, widening)),
+        suspects_earlier_save: Some(loss.is_suspect),
+        warnings,
+        ending: Some((loss.ending, widening)),
     }
 }
 
-fn mean(errors: &[f64; 64]) -> f64 {
-    errors.iter().sum::<f64>() / 64.0
+/// What the pixels of a file were when they showed a past.
+#[derive(Clone, Copy)]
+pub(crate) struct Carrier {
+    pub is_lossy: bool,
+    pub has_color: bool,
+}
+
+/// What becomes of a file's estimate, which for a bitmap is empty, when its pixels show `saves`.
+/// `coefficients` are the luma of the latest of them.
+pub(crate) fn with_past(
+    file: Estimate,
+    carrier: Carrier,
+    saves: &[EarlierSave],
+    coefficients: &ComponentStatistics,
+) -> Estimate {
+    let tables = tables_of(saves);
+    let (Some((latest, earlier)), Some(save)) = (tables.split_last(), saves.last()) else {
+        return file;
+    };
+    let (ending, widening) = file.ending.clone().unzip();
+    if carrier.is_lossy && ending.is_none() {
+        // The last save lost something, but there is no saying how much.
+        return file;
+    }
+    let sequel = Sequel::Moved {
+        scale: save.scale as f32,
+        is_saved_again: carrier.is_lossy,
+        has_color: carrier.has_color,
+    };
+    let verdict =
+        Judge::new(Planes::grey(coefficients), earlier).verdict(latest, sequel, ending.as_ref());
+    Estimate {
+        psnr_overall: decibels(verdict.overall_error.into(), 8),
+        ssimulacra2: Some(score(
+            verdict.distortion,
+            verdict.distortion_spread,
+            widening.unwrap_or(0.0),
+        )),
+        ..file
+    }
+}
+
+/// The last save's mean square error in each row-major frequency of a sampled component.
+pub(crate) fn frequency_errors(
+    subject: &Subject,
+    component: usize,
+    earlier: &[EarlierSave],
+) -> Option<[f64; 64]> {
+    let plane = &subject.statistics.components[component];
+    let has_estimate = plane.blocks > 0 && Doubts::about(subject).widening.is_some();
+    // The first component's errors are luma's, which is not one of R, G and B.
+    let is_luma = component == 0 && subject.frame.color != jpegauge_parser::Color::Rgb;
+    has_estimate.then(|| match is_luma {
+        true => Loss::of(subject.planes(), earlier).frequencies,
+        false => Loss::of(Planes::grey(plane), &[]).frequencies,
+    })
 }
 
 /// The mean of row-major errors, weighted by visibility after Egiazarian et al. (2006).
@@ -137,69 +147,15 @@ pub(crate) fn hvs_error(errors: &[f64; 64]) -> f64 {
     mean(&std::array::from_fn(|i| errors[i] * (25.735 / f64::from(ANNEX_K_LUMA[i])).powi(2)))
 }
 
-/// `earlier` are the saves that were found on the file's own grid, the earliest first.
-pub(crate) fn of_file(subject: &Subject, earlier: &[EarlierSave]) -> Estimate {
-    let (warnings, widenings): (_, Vec<_>) = doubt::of(subject).unzip();
-    let Some(widening) = widenings.into_iter().sum::<Option<f64>>() else {
-        return Estimate { warnings, ..Estimate::default() };
-    };
-    let (last, first) = subject.losses(earlier.last());
-    let gain = if subject.frame.color == Color::Rgb { RGB_LUMA_GAIN } else { 0.0 };
-    let luma_psnr = |error| decibels(error, 8).map(|psnr| psnr + gain);
-    let half_width = last.half_width + widening;
-    let around = |likeliest| Interval {
-        likeliest,
-        low: likeliest - half_width,
-        high: likeliest + half_width,
-    };
-    Estimate {
-        psnr: luma_psnr(last.mean()).map(around),
-        psnr_rgb: decibels(last.rgb, 8),
-        psnr_hvs: luma_psnr(hvs_error(&last.frequencies)),
-        psnr_overall: luma_psnr(last.mean() + first.map_or(0.0, |first| first.mean())),
-        warnings,
-        ..Estimate::default()
-    }
+fn mean(errors: &[f64; 64]) -> f64 {
+    errors.iter().sum::<f64>() / 64.0
 }
 
-/// What becomes of a file's estimate, which for a bitmap is empty, when its pixels show `saves`.
-/// `coefficients` are those of the latest of them.
-pub(crate) fn with_past(
-    file: Estimate,
-    _saves: &[EarlierSave],
-    coefficients: &ComponentStatistics,
-) -> Estimate {
-    let later = file.psnr.map_or(0.0, |psnr| 255.0 * 255.0 / 10f64.powf(psnr.likeliest / 10.0));
-    let earlier = Loss::of(coefficients, Family::Unknown, None).mean();
-    Estimate { psnr_overall: decibels(earlier + later, 8), ..file }
-}
-
-/// The last save's mean square error in each row-major frequency of a sampled component.
-pub(crate) fn frequency_errors(
-    subject: &Subject,
-    component: usize,
-    earlier: Option<&EarlierSave>,
-) -> Option<[f64; 64]> {
-    let plane = &subject.statistics.components[component];
-    let has_estimate = plane.blocks > 0 && doubt::of(subject).all(|doubt| doubt.1.is_some());
-    has_estimate.then(|| match component {
-        0 => subject.losses(earlier).0.frequencies,
-        _ => Loss::of(plane, subject.family, None).frequencies,
-    })
-}
-
-/// The model's inputs for a JPEG: those for each frequency, for the plane, and for chroma (zeros
-/// where there is none).
-pub fn model_inputs(bytes: &[u8]) -> Result<[Vec<f32>; 3], Error> {
-    let structure = parse(bytes, &Limits::default())?;
-    let (statistics, condition) = read_sound_part(&structure, Sampled::First, Tuning::default())?;
-    let subject = Subject::new(
-        &structure.frame,
-        &statistics,
-        &condition,
-        encoder::identify(&structure).as_ref(),
-    );
-    let plane = Features::new(&statistics.components[0], subject.family);
-    let chroma = subject.chroma().unwrap_or([0.0; _]);
-    Ok([plane.frequencies.as_flattened(), &plane.overall, &chroma].map(<[f32]>::to_vec))
+/// `widening` is the doubt about the PSNR, in dB.
+fn score(distortion: f32, spread: f32, widening: f64) -> Interval {
+    /// Over the training photos, the distance from 100 grows by this share for each dB that is lost.
+    const DISTORTION_PER_DB: f64 = 0.1;
+    let half_width = f64::from(spread) + DISTORTION_PER_DB * widening;
+    let at = |shift: f64| FLAWLESS - (f64::from(distortion) + shift).exp();
+    Interval { likeliest: at(0.0), low: at(half_width), high: at(-half_width) }
 }

@@ -1,183 +1,213 @@
-//! The fitted model: the mean of a few small networks. `tools/fit/network.py` defines the same
-//! layers in the same order, and `python -m tools.fit` writes the file.
+//! The network for one save. `tools/fit/network.py` defines the same layers under the same names.
 //!
-//! A network looks at each frequency alone, sums up the picture, and then, steered by that summary,
-//! gives each frequency's error.
+//! It looks at each frequency alone, forms a view of the picture, looks at each site in that
+//! light, and sums it all up. The summary then steers the error of each frequency, and gives the rest.
 
-use super::features::{CHROMA, Features, OVERALL, PER_FREQUENCY};
-use crate::math::{exp, ln, sum8, sum64};
+use std::convert::identity;
+use std::sync::LazyLock;
 
-/// Little-endian 16-bit numbers in units of 1/2048.
-static MODEL: &[u8] = include_bytes!("model.bin");
-const UNIT: f32 = 1.0 / 2048.0;
+use jpegauge_parser::internals::vectorized;
+
+use super::inputs::{Inputs, OVERALL, PER_FREQUENCY, PER_SITE, Sites};
+use super::model::{Dense, Shared, Table, rectified, shifted, table};
+use crate::math::{Lanes, exp, ln, sum8, sum64};
+
+pub const SUMMARY: usize = 48;
+/// Of zigzag places: the DC, and then ever wider bands.
+pub const BAND_ENDS: [usize; BANDS] = [1, 3, 6, 10, 15, 28, 43, 64];
+pub const BANDS: usize = 8;
 
 const LOCAL: usize = 16;
+/// Each local unit is kept for the DC, and as a mean over each eighth of the frequencies.
 const POOLS: usize = 9;
-const WIDE: usize = 80;
-const CONTEXT: usize = 48;
-const HEAD: usize = 24;
-const STEER: usize = HEAD + 64 + 8;
-const COLOR: usize = 32;
-const MOST_INPUTS: usize = LOCAL * POOLS + OVERALL;
+const WIDE: usize = 96;
+const VIEW: usize = 48;
+const SITE_HIDDEN: usize = 24;
+const SITE_UNITS: usize = 16;
+const JOINT: usize = 64;
+const HEAD: usize = 16;
+const JUDGE: usize = 48;
 
-/// A value for each frequency, in zigzag order.
-type Spectrum = [f32; 64];
+const OUTPUTS: [&str; 8] = [
+    "distortion",
+    "distortion_spread",
+    "psnr_spread",
+    "luma_gain",
+    "chroma_loss",
+    "suspicion",
+    "trellis",
+    "dead_zone",
+];
 
-pub struct Prediction {
-    /// The mean square error of each frequency.
-    pub errors: Spectrum,
-    /// The mean square error over RGB; it means nothing without chroma.
-    pub rgb: f32,
-    /// The expected miss of the PSNR, in dB.
-    pub spread: f32,
-    /// What makes that the half width of a 90% interval: for most files, mozjpeg's and jpegli's.
-    pub interval_factors: [f32; 3],
+/// What the network makes of one save.
+#[derive(Clone)]
+pub struct Reading {
+    /// The mean square error of each frequency, in zigzag order.
+    pub errors: Lanes,
+    /// The mean square error over RGB; it means nothing without colour.
+    pub rgb_error: f32,
+    /// Half the width of the PSNR's 90% interval, in dB.
+    pub psnr_spread: f32,
+    /// The natural logarithm of 100 less the SSIMULACRA2.
+    pub distortion: f32,
+    /// Half the width of its 90% interval.
+    pub distortion_spread: f32,
+    /// Above 0 if the input looks like a cropped or resized JPEG.
+    pub suspicion: f32,
+    pub summary: [f32; SUMMARY],
 }
 
-#[inline(always)]
-pub fn predict(mut features: Features, mut chroma: [f32; CHROMA]) -> Prediction {
-    let mut weights = Weights(MODEL.as_chunks().0);
-    let interval_factors = weights.take();
-    let log_steps = *features.log_steps();
-    let (means, scales) = (weights.take::<PER_FREQUENCY>(), weights.take::<PER_FREQUENCY>());
-    for (spectrum, (mean, scale)) in features.frequencies.iter_mut().zip(means.iter().zip(scales)) {
-        spectrum.iter_mut().for_each(|value| *value = (*value - mean) * scale);
+impl Reading {
+    /// The mean square luma error.
+    pub fn error(&self) -> f32 {
+        sum64(&self.errors) / 64.0
     }
-    weights.standardize(&mut features.overall);
-    weights.standardize(&mut chroma);
-
-    let mut sum = Prediction { errors: [0.0; 64], rgb: 0.0, spread: 0.0, interval_factors };
-    let mut members = 0.0;
-    while !weights.0.is_empty() {
-        add_member(&mut sum, &mut weights, &features, &chroma, &log_steps);
-        members += 1.0;
-    }
-    sum.errors
-        .iter_mut()
-        .chain([&mut sum.rgb, &mut sum.spread])
-        .for_each(|value| *value /= members);
-    sum
 }
 
-#[inline(always)]
-fn add_member(
-    sum: &mut Prediction,
-    weights: &mut Weights,
-    features: &Features,
-    chroma: &[f32; CHROMA],
-    log_steps: &Spectrum,
-) {
-    let local = weights.by_frequency::<LOCAL>(&features.frequencies, &[0.0; LOCAL], 0.0);
-    let mut summary = [0.0; MOST_INPUTS];
-    for (pools, unit) in summary.as_chunks_mut::<POOLS>().0.iter_mut().zip(&local) {
-        for (pool, eighth) in pools.iter_mut().zip(unit.as_chunks().0) {
-            *pool = sum8(eighth) / 8.0;
-        }
-        pools[8] = unit[0];
-    }
-    summary[LOCAL * POOLS..].copy_from_slice(&features.overall);
-    let wide: [f32; WIDE] = weights.dense(&summary, 0.0);
-    let context: [f32; CONTEXT] = weights.dense(&wide, 0.0);
-    let steer: [f32; STEER] = weights.dense(&context, f32::MIN);
-    let head = weights.by_frequency::<HEAD>(&local, &steer, 0.0);
-    let [rounding, energy] = weights.by_frequency(&head, &[steer[HEAD + 64], 0.0], f32::MIN);
-
-    // The error is near the lesser of two: that of uniform rounding, and all the energy there is.
-    let mut errors = [0.0; 64];
-    for place in 0..64 {
-        let per_rounding = 12.0 * exp(-2.0 * log_steps[place] - rounding[place]);
-        let per_energy = exp(-3.0 - 2.0 * (energy[place] + steer[HEAD + place]));
-        errors[place] = 1.0 / (per_rounding + per_energy);
-        sum.errors[place] += errors[place];
-    }
-    sum.spread += 0.4 * exp(steer[HEAD + 65]);
-
-    let luma = sum64(&errors) / 64.0;
-    let mut known = [ln(luma); CONTEXT + 1 + CHROMA];
-    known[..CONTEXT].copy_from_slice(&context);
-    known[CONTEXT + 1..].copy_from_slice(chroma);
-    let color: [f32; COLOR] = weights.dense(&known, 0.0);
-    let [luma_gain, chroma_loss] = weights.dense(&color, f32::MIN);
-    sum.rgb += luma * exp(luma_gain / 4.0) + exp(2.0 + 2.0 * chroma_loss);
+struct Network {
+    local: Shared<PER_FREQUENCY, LOCAL>,
+    local_biases: Table<LOCAL, 64>,
+    wide: Dense<{ LOCAL * POOLS + 64 + OVERALL }, WIDE>,
+    view: Dense<WIDE, VIEW>,
+    site_steering: Dense<VIEW, { SITE_HIDDEN + SITE_UNITS }>,
+    site_hidden: Shared<PER_SITE, SITE_HIDDEN>,
+    site_units: Shared<SITE_HIDDEN, SITE_UNITS>,
+    joint: Dense<{ VIEW + 2 * SITE_UNITS }, JOINT>,
+    summary: Dense<JOINT, SUMMARY>,
+    head_steering: Dense<SUMMARY, { HEAD + 1 }>,
+    energy_steering: Dense<SUMMARY, 64>,
+    head: Shared<LOCAL, HEAD>,
+    head_biases: Table<HEAD, 64>,
+    bounds: Shared<HEAD, 2>,
+    rounding_biases: Table<1, 64>,
+    judge: Dense<{ SUMMARY + JOINT + BANDS }, JUDGE>,
+    outputs: Dense<JUDGE, { OUTPUTS.len() }>,
 }
 
-/// The numbers not yet used. They are converted as they are read, so that nothing is loaded at
-/// start-up. A layer raises its outputs to `floor`: 0 rectifies them.
-struct Weights(&'static [[u8; 2]]);
+static NETWORK: LazyLock<Network> = LazyLock::new(|| Network {
+    local: Shared::load("local"),
+    local_biases: table("local.bias", &[]),
+    wide: Dense::load("wide"),
+    view: Dense::load("view"),
+    site_steering: Dense::load("site_steering"),
+    site_hidden: Shared::load("site_hidden"),
+    site_units: Shared::load("site_units"),
+    joint: Dense::load("joint"),
+    summary: Dense::load("summary"),
+    head_steering: Dense::load("head_steering"),
+    energy_steering: Dense::load("energy_steering"),
+    head: Shared::load("head"),
+    head_biases: table("head.bias", &[]),
+    bounds: Shared::load("bounds"),
+    rounding_biases: table("bounds.bias", &[]),
+    judge: Dense::load("judge"),
+    outputs: Dense::with_outputs("outputs", &OUTPUTS),
+});
 
-impl Weights {
-    #[inline(always)]
-    fn rows<const N: usize>(&mut self, count: usize) -> &'static [[[u8; 2]; N]] {
-        let (taken, rest) = self.0.split_at(N * count);
-        self.0 = rest;
-        taken.as_chunks().0
-    }
+pub fn read(inputs: &Inputs) -> Reading {
+    let network = &*NETWORK;
+    vectorized(
+        #[inline(always)]
+        || network.read(inputs),
+    )
+}
 
+impl Network {
     #[inline(always)]
-    fn take<const N: usize>(&mut self) -> [f32; N] {
-        let mut values = [0.0; N];
-        add_scaled(&mut values, UNIT, &self.rows(1)[0]);
-        values
-    }
+    fn read(&self, inputs: &Inputs) -> Reading {
+        let [log_steps, log_energies, ..] = &inputs.frequencies;
+        let local =
+            self.local.apply(&inputs.frequencies, |unit| self.local_biases[unit], rectified);
+        let mut pools = [[0.0; POOLS]; LOCAL];
+        for (pools, unit) in pools.iter_mut().zip(&local) {
+            for (pool, eighth) in pools.iter_mut().zip(unit.as_chunks().0) {
+                *pool = sum8(eighth) / 8.0;
+            }
+            pools[POOLS - 1] = unit[0];
+        }
+        let wide =
+            rectified(self.wide.apply(&[pools.as_flattened(), log_energies, &inputs.overall]));
+        let view = rectified(self.view.apply(&[&wide]));
+        let sites = self.over_sites(&inputs.sites, &view);
+        let joint = rectified(self.joint.apply(&[&view, sites.as_flattened()]));
+        let summary = rectified(self.summary.apply(&[&joint]));
+        let errors = self.errors(&local, &summary, log_steps);
 
-    #[inline(always)]
-    fn standardize<const N: usize>(&mut self, values: &mut [f32; N]) {
-        let (means, scales) = (self.take::<N>(), self.take::<N>());
-        for index in 0..N {
-            values[index] = (values[index] - means[index]) * scales[index];
+        let judge = rectified(self.judge.apply(&[&summary, &joint, &log_bands(&errors)]));
+        // The last two name the quantizer. Having to do so teaches the network to look at it.
+        let [distortion, distortion_spread, psnr_spread, luma_gain, chroma_loss, suspicion, _, _] =
+            self.outputs.apply(&[&judge]);
+        Reading {
+            rgb_error: sum64(&errors) / 64.0 * exp(luma_gain / 4.0) + exp(2.0 * chroma_loss),
+            psnr_spread: exp(psnr_spread),
+            distortion_spread: exp(distortion_spread),
+            errors,
+            distortion,
+            suspicion,
+            summary,
         }
     }
 
+    /// The mean and the root mean square of each unit, since SSIMULACRA2 too takes two norms.
     #[inline(always)]
-    fn dense<const N: usize>(&mut self, inputs: &[f32], floor: f32) -> [f32; N] {
-        let mut sums = self.take();
-        // Rectifying leaves many inputs zero. Listing the others first takes no branch on them.
-        let (rows, mut active, mut count) = (self.rows(inputs.len()), [0; MOST_INPUTS], 0);
-        for (index, &input) in inputs.iter().enumerate() {
-            active[count] = index as u16;
-            count += usize::from(input != 0.0);
-        }
-        for index in active[..count].iter().map(|&index| usize::from(index)) {
-            add_scaled(&mut sums, inputs[index] * UNIT, &rows[index]);
-        }
-        raised(sums, floor)
-    }
-
-    /// The same weights for every frequency, each with biases of its own.
-    #[inline(always)]
-    fn by_frequency<const N: usize>(
-        &mut self,
-        inputs: &[Spectrum],
-        shifts: &[f32],
-        floor: f32,
-    ) -> [Spectrum; N] {
-        let (biases, mut outputs) = (self.rows::<64>(N), [[0.0; 64]; N]);
-        for ((output, bias), &shift) in outputs.iter_mut().zip(biases).zip(shifts) {
-            let mut sums = [shift; 64];
-            add_scaled(&mut sums, UNIT, bias);
-            for (input, &[weight]) in inputs.iter().zip(self.rows::<1>(inputs.len())) {
-                let weight = f32::from(i16::from_le_bytes(weight)) * UNIT;
-                for place in 0..64 {
-                    sums[place] += weight * input[place];
+    fn over_sites(&self, sites: &Sites, view: &[f32; VIEW]) -> [[f32; SITE_UNITS]; 2] {
+        const SMOOTHING: f32 = 0.01;
+        let steering = self.site_steering.apply(&[view]);
+        let (mut sums, mut squares) = ([[0.0; 64]; SITE_UNITS], [[0.0; 64]; SITE_UNITS]);
+        for (batch, first) in sites.batches.iter().zip((0..).step_by(64)) {
+            let hidden = self.site_hidden.apply(batch, |unit| [steering[unit]; 64], rectified);
+            let units = self.site_units.apply(
+                &hidden,
+                |unit| [steering[SITE_HIDDEN + unit]; 64],
+                rectified,
+            );
+            for unit in 0..SITE_UNITS {
+                for lane in 0..(sites.count - first).min(64) {
+                    sums[unit][lane] += units[unit][lane];
+                    squares[unit][lane] += units[unit][lane] * units[unit][lane];
                 }
             }
-            *output = raised(sums, floor);
         }
-        outputs
+        let (mut norms, count) = ([[0.0; SITE_UNITS]; 2], sites.count.max(1) as f32);
+        for unit in 0..SITE_UNITS {
+            norms[0][unit] = sum64(&sums[unit]) / count;
+            norms[1][unit] = (sum64(&squares[unit]) / count + SMOOTHING).sqrt();
+        }
+        norms
+    }
+
+    /// The error is near the lesser of two: that of uniform rounding, and all the energy there is.
+    #[inline(always)]
+    fn errors(&self, local: &[Lanes; LOCAL], summary: &[f32; SUMMARY], log_steps: &Lanes) -> Lanes {
+        let steering = self.head_steering.apply(&[summary]);
+        let head = self.head.apply(
+            local,
+            |unit| shifted(self.head_biases[unit], steering[unit]),
+            rectified,
+        );
+        let starts = [
+            shifted(self.rounding_biases[0], steering[HEAD]),
+            self.energy_steering.apply(&[summary]),
+        ];
+        let [rounding, energy] = self.bounds.apply(&head, |bound| starts[bound], identity);
+        let mut errors = [0.0; 64];
+        for place in 0..64 {
+            let per_rounding = 12.0 * exp(-2.0 * log_steps[place] - rounding[place]);
+            errors[place] = 1.0 / (per_rounding + exp(-2.0 * energy[place]));
+        }
+        errors
     }
 }
 
+/// The logarithm of the mean error in each band.
 #[inline(always)]
-fn add_scaled<const N: usize>(sums: &mut [f32; N], factor: f32, row: &[[u8; 2]; N]) {
-    for index in 0..N {
-        sums[index] += factor * f32::from(i16::from_le_bytes(row[index]));
+pub fn log_bands(errors: &Lanes) -> [f32; BANDS] {
+    /// Smaller errors are lost in the rounding of the pixels.
+    const LEAST_ERROR: f32 = 0.02;
+    let (mut bands, mut start) = ([0.0; BANDS], 0);
+    for (band, end) in bands.iter_mut().zip(BAND_ENDS) {
+        *band = ln(errors[start..end].iter().sum::<f32>() / (end - start) as f32 + LEAST_ERROR);
+        start = end;
     }
-}
-
-#[inline(always)]
-fn raised<const N: usize>(mut values: [f32; N], floor: f32) -> [f32; N] {
-    for value in &mut values {
-        *value = if *value > floor { *value } else { floor };
-    }
-    values
+    bands
 }

@@ -1,139 +1,108 @@
-"""Encodes variants of the training pictures, and notes what each file really lost."""
+"""Makes the training cases, round by round, and keeps each round in a cache."""
 
-import json
-import struct
-from collections.abc import Callable, Iterator
+import pickle
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.random import Generator
 from PIL import Image
 
-from tools import encoders
-from tools.encoders import Original, Pixels, Tables
-from tools.fit.variants import photo_variant, screen_variant, single_plane
+from tools import encoders, product
+from tools.encoders import Pixels
+from tools.fit import cases, drawn
+from tools.fit.cases import Case
+from tools.fit.variants import graphic_variant, photo_variant, recolored, single_plane
+from tools.pictures import DATA, UNSEEN, training_pictures
 
-KINDS = ["libjpeg", "mozjpeg", "jpegli", "ffmpeg", "other tables", "other tables with trellis"]
-KIND_SHARES = [0.33, 0.24, 0.23, 0.03, 0.14, 0.03]
-VARIANTS_EACH_ROUND = {"cid22": 1, "clic": 3, "screen": 10}
-ENCODINGS_OF_A_VARIANT = 7
+ALWAYS_FITTED = -1
+"""The fold of drawn pictures and of cameras' JPEGs, on which nothing is measured."""
 
-
-Encoding = tuple[int, int, bytes]
-"""The index of the kind, the quality and the file."""
-
-
-def build(shared: Path, cache_folder: Path, rounds: int, seed: int) -> dict[Path, str]:
-    """Returns packs of files, each with its role; beside each stands an `.npz` of the truth.
-
-    `mixed` files are variants at any setting. `paired` ones come in twos, five qualities apart.
-    `whole` ones are the pictures as they are, at the usual qualities. `coarse` ones have steps
-    above 255, as cjpeg writes them.
-    """
-    cache_folder.mkdir(parents=True, exist_ok=True)
-    roles = (
-        ["mixed"] * rounds + ["whole"] + ["paired"] * (rounds // 3) + ["coarse"] * (rounds // 18)
-    )
-    with ProcessPoolExecutor() as pool:
-        packs = pool.map(partial(_round, shared, cache_folder, seed), range(len(roles)), roles)
-        return dict(zip(packs, roles, strict=True))
+ROLES = {"once": cases.saved_once, "again": cases.saved_again, "moved": cases.moved}
+CYCLE = ["once", "again", "once", "moved", "once"]
+GRAPHIC_KINDS = {"charts", "drawings", "scans", "screen"}
+DRAWN_EACH_ROUND = 110
+VARIANTS_EACH_ROUND = {"clic": 2, "camera": 1.5, "renders": 1.5, "screen": 0.7, "cameras": 1.5}
+LONGEST_SIDE = 1024
+"""Larger pictures are cut to this where they are taken whole, to spare time."""
 
 
-def _round(shared: Path, cache_folder: Path, seed: int, number: int, role: str) -> Path:
-    pack = cache_folder / f"{seed}-{number}-{role}.pack"
-    if pack.with_suffix(".npz").exists():
-        return pack
-    rng = np.random.default_rng([seed, number])
-    ways: dict[str, Callable[[Pixels, Generator], Iterator[Encoding]]] = {
-        "mixed": partial(_mixed, shared),
-        "paired": _paired,
-        "whole": _usual,
-        "coarse": _coarse,
-    }
-    rows = []
-    with pack.open("wb") as files:
-        for index, path in enumerate(encoders.pictures_in(shared / "originals/train")):
-            source, is_screen = encoders.load(path), path.parent.name == "screen"
-            for _ in range(1 if role == "whole" else VARIANTS_EACH_ROUND[path.parent.name]):
-                pixels = source if role == "whole" else _variant(source, is_screen, rng)
-                original = Original(pixels)
-                for kind, quality, file in ways[role](pixels, rng):
-                    files.write(struct.pack("<I", len(file)) + file)
-                    loss = original.loss(file)
-                    rows.append((index, is_screen, kind, quality, loss.rgb, loss.frequencies))
-    names = ["picture", "is_screen", "kind", "quality", "rgb", "frequencies"]
-    columns = dict(zip(names, map(np.array, zip(*rows, strict=True)), strict=True))
-    np.savez(pack.with_suffix(".npz"), allow_pickle=False, **columns)
-    return pack
+@dataclass(frozen=True)
+class Group:
+    """The cases made from one picture."""
+
+    kind: str
+    fold: int
+    is_whole: bool
+    cases: list[Case]
 
 
-def _variant(source: Pixels, is_screen: bool, rng: Generator) -> Pixels:
-    pixels = (screen_variant if is_screen else photo_variant)(source, rng)
-    return single_plane(pixels, rng) if rng.random() < 0.07 else pixels
+def build(cache: Path, rounds: int, workers: int | None = None) -> list[Path]:
+    """Returns a file for each round. The first has the pictures as they are, and the rest variants."""
+    cache.mkdir(parents=True, exist_ok=True)
+    product.build("scorer", "fitkit")
+    with ProcessPoolExecutor(workers) as pool:
+        return list(pool.map(partial(_round, cache), range(rounds)))
 
 
-def _mixed(shared: Path, pixels: Pixels, rng: Generator) -> Iterator[Encoding]:
-    for kind in rng.choice(len(KINDS), ENCODINGS_OF_A_VARIANT, p=KIND_SHARES):
-        quality = int(rng.integers(1 if rng.random() < 0.75 else 70, 101))
-        yield kind, quality, _encode(pixels, KINDS[kind], quality, shared, rng)
+def with_histories(rounds: list[Path]) -> list[Path]:
+    return [path for path in rounds if path.stem.endswith(("again", "moved"))]
 
 
-def _paired(pixels: Pixels, rng: Generator) -> Iterator[Encoding]:
-    """Mostly at low qualities, where five more change the least or the least is known."""
-    for kind, encode in enumerate(encoders.BY_QUALITY.values()):
-        lower = int(3 + 70 * rng.random() ** 1.5)
-        for quality in (lower, lower + 5):
-            yield kind, quality, encode(pixels, quality)
+def read(path: Path) -> list[Group]:
+    return list(pickle.loads(path.read_bytes()))
 
 
-def _coarse(pixels: Pixels, rng: Generator) -> Iterator[Encoding]:
-    for quality in map(int, 1 + 23 * rng.random(ENCODINGS_OF_A_VARIANT) ** 1.5):
-        yield 0, quality, encoders.cjpeg(pixels, quality)
+def _round(cache: Path, number: int) -> Path:
+    role = CYCLE[(number - 1) % len(CYCLE)] if number else "whole"
+    path = cache / f"{number:02}-{role}.pickle"
+    if not path.exists():
+        rng = np.random.default_rng(number)
+        groups = list(_variants(role, rng) if number else _whole(rng))
+        path.with_suffix(".part").write_bytes(pickle.dumps(groups))
+        path.with_suffix(".part").rename(path)
+    return path
 
 
-def _usual(pixels: Pixels, _: Generator) -> Iterator[Encoding]:
-    for kind, encode in enumerate(encoders.BY_QUALITY.values()):
-        for quality in encoders.USUAL_QUALITIES:
-            yield kind, quality, encode(pixels, quality)
+def _whole(rng: Generator) -> Iterator[Group]:
+    for picture in training_pictures():
+        pixels = np.ascontiguousarray(encoders.load(picture.path)[:LONGEST_SIDE, :LONGEST_SIDE])
+        yield Group(picture.kind, picture.fold, True, cases.usual(pixels, rng))
 
 
-def _encode(pixels: Pixels, kind: str, quality: int, shared: Path, rng: Generator) -> bytes:
-    subsampling = str(rng.choice(list(encoders.SAMPLING), p=[0.25, 0.12, 0.63]))
-    match kind:
-        case "libjpeg":
-            return encoders.libjpeg(pixels, quality, subsampling)
-        case "mozjpeg":
-            return encoders.mozjpeg(pixels, quality, subsampling)
-        case "jpegli":
-            return encoders.jpegli(pixels, quality)
-        case "ffmpeg":
-            return encoders.ffmpeg(pixels, round(31 * (2 / 31) ** (quality / 100)), subsampling)
-    tables = _other_tables(quality, shared, rng)
-    if pixels.ndim == 2:
-        tables = [tables[int(rng.integers(2))]]
-    encode = encoders.mozjpeg if kind.endswith("trellis") else encoders.libjpeg
-    return encode(pixels, tables, subsampling)
+def _variants(role: str, rng: Generator) -> Iterator[Group]:
+    for kind, fold, pixels in _varied_pictures(rng):
+        if role == "once" and rng.random() < 0.06:
+            pixels = single_plane(pixels, rng)
+        yield Group(kind, fold, False, ROLES[role](pixels, rng))
 
 
-def _other_tables(quality: int, shared: Path, rng: Generator) -> Tables:
-    """mozjpeg's bases, most often its default, and those of Photoshop, Apple and cameras."""
-    known = _known_tables(shared)
-    listed = ["photoshop_save_as", "photoshop_web", "apple_imageio", "cameras"]
-    if rng.random() < 0.5:
-        entries = known[listed[rng.integers(len(listed))]]
-        entry = entries[rng.integers(len(entries))]
-        return [entry["luma"], entry["chroma"]]
-    base = known["mozjpeg_bases"][3 if rng.random() < 0.45 else rng.integers(9)]
-    percent = 5000 // quality if quality < 50 else 200 - 2 * quality
-    steps = (np.array([base["luma"], base["chroma"]]) * percent + 50) // 100
-    return list(steps.clip(1, 255).tolist())
+def _varied_pictures(rng: Generator) -> Iterator[tuple[str, int, Pixels]]:
+    sources = [(each.path, each.kind, each.fold) for each in training_pictures()]
+    sources += [(path, "cameras", ALWAYS_FITTED) for path in _fine_camera_files()]
+    for path, kind, fold in sources:
+        count = int(VARIANTS_EACH_ROUND.get(path.parent.name, 1) + rng.random())
+        if fold == UNSEEN or count == 0:
+            continue
+        source = encoders.load(path)
+        for _ in range(count):
+            is_graphic = kind in GRAPHIC_KINDS or (kind == "renders" and rng.random() < 0.5)
+            pixels = (graphic_variant if is_graphic else photo_variant)(source, rng)
+            if rng.random() < 0.15:
+                pixels = recolored(pixels, rng)
+            if not is_graphic and rng.random() < 0.12:
+                pixels = drawn.around(pixels, rng)
+            yield kind, fold, pixels
+    for _ in range(DRAWN_EACH_ROUND):
+        yield "drawn", ALWAYS_FITTED, drawn.any_picture(rng)
 
 
-@cache
-def _known_tables(shared: Path) -> dict[str, list[dict[str, list[int]]]]:
-    files = map(Image.open, sorted((shared / "jpegs/cameras").iterdir()))
-    tables = [getattr(file, "quantization") for file in files]  # noqa: B009
-    cameras = [{"luma": each[0], "chroma": each.get(1, each[0])} for each in tables]
-    return {**json.loads((shared / "encoder-tables.json").read_text()), "cameras": cameras}
+def _fine_camera_files() -> Iterator[Path]:
+    """What encoders are mostly given. Cropping at random takes them off their grid."""
+    for path in sorted((DATA / "jpegs/cameras").iterdir()):
+        with Image.open(path) as file:
+            if min(file.size) >= 450 and getattr(file, "quantization")[0][1] <= 4:  # noqa: B009
+                yield path

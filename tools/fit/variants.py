@@ -15,9 +15,9 @@ LUMA_WEIGHTS = np.array([0.299, 0.587, 0.114], np.float32)
 
 def photo_variant(pixels: Pixels, rng: Generator) -> Pixels:
     if rng.random() < 0.3:
-        return _turned(_crop(pixels, 1.0, (320, 640), rng), rng)
+        return _turned(_crop(pixels, 1.0, (288, 512), rng), rng)
     scale = [1.0, rng.uniform(0.4, 0.95), rng.uniform(1.05, 2.6)][rng.choice(3, p=[0.5, 0.2, 0.3])]
-    samples = _crop(pixels, scale, (96, 256) if rng.random() < 0.12 else (256, 512), rng)
+    samples = _crop(pixels, scale, (96, 256) if rng.random() < 0.12 else (256, 448), rng)
     changed = samples.astype(np.float32)
     if rng.random() < 0.2:
         changed = _blurred(changed, rng.uniform(0.35, 1.3))
@@ -33,18 +33,31 @@ def photo_variant(pixels: Pixels, rng: Generator) -> Pixels:
     return _turned(_rounded(changed), rng)
 
 
-def screen_variant(pixels: Pixels, rng: Generator) -> Pixels:
+def graphic_variant(pixels: Pixels, rng: Generator) -> Pixels:
     scale = 1.0 if rng.random() < 0.55 else float(rng.choice([0.5, 0.5, rng.uniform(0.35, 0.9)]))
-    changed = _crop(pixels, scale, (320, 900), rng).astype(np.float32)
-    if rng.random() < 0.4:
+    changed = _crop(pixels, scale, (288, 560), rng).astype(np.float32)
+    if rng.random() < 0.25:
         changed = 255 - changed
-    if rng.random() < 0.6:
+    if rng.random() < 0.4:
         # Other colours of paper and ink, often pure white or black.
         low, high = np.percentile(changed, [2, 98])
         ink = rng.choice([0, rng.uniform(0, 70)]) + rng.normal(0, 8, 3) * (rng.random() < 0.3)
         paper = rng.choice([255, rng.uniform(200, 255)])
         changed = ink + (changed - low) * (paper - ink) / max(high - low, 100)
     return _turned(_rounded(changed[..., rng.permutation(3)]), rng, transpose=0.1)
+
+
+def recolored(pixels: Pixels, rng: Generator) -> Pixels:
+    """Vivid colour with detail of its own: false colours, or channels that do not match."""
+    if rng.random() < 0.5:
+        stops = rng.uniform(-50, 305, (3, rng.integers(2, 6)))
+        places = np.linspace(0, 255, stops.shape[1])
+        palette = np.stack([np.interp(np.arange(256), places, each) for each in stops], axis=1)
+        return _rounded(palette)[luma(pixels)]
+    samples = pixels.astype(np.float32)
+    channel = rng.integers(3)
+    samples[..., channel] += rng.uniform(0.1, 1) * (samples[::-1, ::-1] - samples)[..., channel]
+    return _rounded(samples * np.exp(rng.normal(0, 0.4, 3)).astype(np.float32))
 
 
 def single_plane(pixels: Pixels, rng: Generator) -> Pixels:
@@ -83,7 +96,9 @@ def _noise(samples: Samples, rng: Generator) -> Samples:
 
 def _toned(samples: Samples, rng: Generator) -> Samples:
     grey = (samples @ LUMA_WEIGHTS)[..., None]
-    samples = grey + rng.uniform(0.3, 1.3) * (samples - grey)
+    samples = grey + rng.uniform(0.3, 1.6) * (samples - grey)
+    if rng.random() < 0.4:
+        samples = samples[..., rng.permutation(3)]
     curved = 255 * (samples.clip(0) / 255) ** float(np.exp(rng.normal(0, 0.25)))
     return np.asarray(128 + rng.uniform(0.6, 1.25) * (curved - 128) + rng.normal(0, 10))
 

@@ -1,11 +1,11 @@
 //! What the sample of whole blocks shows. Coefficients are a mixture of scales rather than one
 //! Laplacian, so counts are kept apart by how busy the block is.
 
-use fearless_simd::{Level, Simd, dispatch};
+use fearless_simd::Simd;
 
-use super::shape::{EDGE_ROWS, Gauge, Shape};
-use crate::math::ln;
-use crate::statistics::ComponentStatistics;
+use super::shape::{Block, EDGE_ROWS, Gauge, Shape};
+use super::spectra::{RARE, in_zigzag, logarithms};
+use crate::math::{Lanes, exactly, ln};
 
 /// Classes of blocks that have any AC value.
 pub const CLASSES: usize = 6;
@@ -35,8 +35,16 @@ const LOG_UNIT: u32 = (1 << 23) / OCTAVE;
 const MARGINS: [f32; 3] = [1.0, 6.0, 24.0];
 const LEVELS: usize = MARGINS.len() + 1;
 
+pub struct Tally {
+    dc_step: f32,
+    /// For each class and row-major frequency, the blocks that are not zero there.
+    nonzeros: [[u16; 64]; CLASSES + 1],
+    counts: Counts,
+}
+
 #[derive(Default)]
-struct Tally {
+struct Counts {
+    blocks: u32,
     bins: [u32; BINS],
     contrasts: [u32; CONTRASTS],
     classes: [Class; CLASSES + 1],
@@ -66,52 +74,53 @@ struct Class {
     log_variance: u32,
 }
 
-pub struct BlockFeatures {
-    /// For each class and row-major frequency, the share of blocks in the class and not zero there.
-    pub nonzero_shares: [[f32; 64]; CLASSES],
-    pub overall: [f32; FEATURES],
-}
-
-#[inline(always)]
-pub fn describe(component: &ComponentStatistics) -> BlockFeatures {
-    let (mut tally, mut nonzeros) = (Tally::default(), [[0; 64]; CLASSES + 1]);
-    dispatch!(Level::new(), simd => tally.add_sample(simd, component, &mut nonzeros));
-    let blocks = (2 * component.sample.len()).max(1) as f32;
-    let mut nonzero_shares = [[0.0; 64]; CLASSES];
-    for (shares, counts) in nonzero_shares.iter_mut().zip(&nonzeros[1..]) {
-        shares
-            .iter_mut()
-            .zip(counts)
-            .for_each(|(share, &count)| *share = f32::from(count) * blocks.recip());
-    }
-    BlockFeatures { nonzero_shares, overall: tally.features(blocks) }
-}
-
 impl Tally {
-    #[inline(always)]
-    fn add_sample(
-        &mut self,
-        simd: impl Simd,
-        component: &ComponentStatistics,
-        nonzeros: &mut [[u16; 64]; CLASSES + 1],
-    ) {
-        let (gauge, dc_step) = (Gauge::new(simd, &component.steps), f32::from(component.steps[0]));
-        for pair in &component.sample {
-            let mut count = 0;
-            for block in pair {
-                let shape = gauge.shape(block);
-                gauge.count_nonzeros(block, &mut nonzeros[self.add_shape(&shape)]);
-                self.add_level(&shape, f32::from(block[0]) * dc_step / 8.0 + 0.5, dc_step);
-                count += shape.at_least[0];
-            }
-            self.add_pair(pair, count, gauge.edge(pair));
-        }
+    pub fn new(dc_step: u16) -> Self {
+        Self { dc_step: dc_step.into(), nonzeros: [[0; 64]; _], counts: Counts::default() }
     }
 
+    #[inline(always)]
+    pub fn add<S: Simd>(
+        &mut self,
+        gauge: &Gauge<S>,
+        pair: &[Block; 2],
+        shapes: &[Shape; 2],
+        edge: [f32; EDGE_ROWS],
+    ) {
+        for (block, shape) in pair.iter().zip(shapes) {
+            gauge.count_nonzeros(block, &mut self.nonzeros[self.counts.add_shape(shape)]);
+            let level = f32::from(block[0]) * self.dc_step / 8.0 + 0.5;
+            self.counts.add_level(shape, level, self.dc_step);
+        }
+        self.counts.add_pair(pair, shapes[0].at_least[0] + shapes[1].at_least[0], edge);
+    }
+
+    /// For each class and frequency, the logarithm of the share of blocks that are in the class and
+    /// not zero there.
+    #[inline(always)]
+    pub fn nonzero_shares(&self) -> [Lanes; CLASSES] {
+        let (mut shares, per_block) =
+            ([[0.0; 64]; CLASSES], 1.0 / self.counts.blocks.max(1) as f32);
+        for (shares, counts) in shares.iter_mut().zip(&self.nonzeros[1..]) {
+            *shares = in_zigzag(|index| f32::from(counts[index]) * per_block);
+            shares[0] = 0.0;
+            // The sample has about a tenth of the blocks.
+            *shares = logarithms(*shares, 10.0 * RARE);
+        }
+        shares
+    }
+
+    pub fn features(&self) -> [f32; FEATURES] {
+        self.counts.features(self.counts.blocks.max(1) as f32)
+    }
+}
+
+impl Counts {
     /// Returns the class of the block.
     #[inline(always)]
     fn add_shape(&mut self, shape: &Shape) -> usize {
         let bin = usize::from(BIN_OF_COUNT[shape.at_least[0] as usize % 64]);
+        self.blocks += 1;
         self.bins[bin] += 1;
         // Read as a whole number, a float is near enough to its binary logarithm.
         let log_variance = ((1.0 + shape.variance).to_bits() - 1f32.to_bits()) / LOG_UNIT;
@@ -146,7 +155,7 @@ impl Tally {
 
     /// `count` is that of the non-zero AC values in both.
     #[inline(always)]
-    fn add_pair(&mut self, [left, right]: &[[i16; 64]; 2], count: u32, edge: [f32; EDGE_ROWS]) {
+    fn add_pair(&mut self, [left, right]: &[Block; 2], count: u32, edge: [f32; EDGE_ROWS]) {
         self.flat_pairs[usize::from(left[0].abs_diff(right[0]).min(2))] += u32::from(count == 0);
         let differences = left.iter().zip(right).fold(0, |all, (left, right)| all | left ^ right);
         self.repeated_pairs += u32::from((count > 2) & (differences == 0));
@@ -179,6 +188,6 @@ impl Tally {
             ]
         });
         let pure_error = ln(0.02 + self.pure_error / blocks);
-        super::features::exactly(shares.chain(steps).chain(classes).chain([pure_error]))
+        exactly(shares.chain(steps).chain(classes).chain([pure_error]))
     }
 }

@@ -16,7 +16,7 @@ const AT_EDGE: [f32; 8] =
 const FIRST_ROW: u64 = 0xff;
 const FIRST_COLUMN: u64 = 0x0101_0101_0101_0101;
 
-type Block = [i16; 64];
+pub type Block = [i16; 64];
 
 /// Of a block's AC values.
 pub struct Shape {

@@ -1,0 +1,79 @@
+"""Sets the intervals' widths and the threshold of suspicion by the misses on held-out pictures."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tools.fit import network, resaves
+from tools.fit.examples import FOUND, PLANNED
+from tools.fit.layers import Weights
+from tools.fit.training import SUSPECT_QUALITY
+
+COVERAGE = 0.9
+FALSE_SUSPECTS = 0.06
+"""Of photos saved once at a high quality, where a past shows best and chance mimics it most."""
+HIGH_QUALITY = 85
+
+
+class Line(NamedTuple):
+    """What an output of a network is multiplied by, and what is then added."""
+
+    slope: float
+    shift: float
+
+
+Calibration = dict[tuple[str, str], Line]
+"""By the name of the layer and of its output."""
+
+
+def of(once: pd.DataFrame, series: pd.DataFrame) -> Calibration:
+    photos = once[once.kind == "photos"]
+    innocent = photos[(photos.earliest_quality == 0) & (photos.quality >= HIGH_QUALITY)]
+    whole, found = once[once.is_whole], series[series.situation == FOUND]
+    return {
+        ("outputs", "psnr_spread"): _covering(whole, "psnr"),
+        ("outputs", "distortion_spread"): _covering(whole, "distortion"),
+        ("outputs", "suspicion"): Line(1, -innocent.suspicion.quantile(1 - FALSE_SUSPECTS)),
+        ("series_outputs", "psnr_spread"): _covering(found, "psnr"),
+        ("series_outputs", "distortion_spread"): _covering(
+            series[series.situation != PLANNED], "distortion"
+        ),
+    }
+
+
+def applied_to_weights(weights: Weights, calibration: Calibration) -> Weights:
+    weights, names = dict(weights), {"outputs": network.OUTPUTS, "series_outputs": resaves.OUTPUTS}
+    for (layer, output), (slope, shift) in calibration.items():
+        column, bias = names[layer].index(output), f"{layer}.bias"
+        weights[layer] = weights[layer].at[:, column].multiply(slope)
+        weights[bias] = weights[bias].at[:, column].multiply(slope).at[:, column].add(shift)
+    return weights
+
+
+def applied_to_results(results: pd.DataFrame, layer: str, calibration: Calibration) -> pd.DataFrame:
+    lines = {output: line for (name, output), line in calibration.items() if name == layer}
+    return results.assign(**{name: results[name] * a + b for name, (a, b) in lines.items()})
+
+
+def is_suspect_case(results: pd.DataFrame) -> "pd.Series[bool]":
+    return results.earliest_quality.between(1, SUSPECT_QUALITY)
+
+
+def _covering(results: pd.DataFrame, figure: str) -> Line:
+    """The line from the logarithm of the expected miss to that of the interval's half width.
+
+    It is the best by the quantile loss. A slope over 1 widens most what is doubtful already.
+    """
+    results = results.dropna(subset=f"{figure}_miss")
+    misses = np.log(results[f"{figure}_miss"].abs().to_numpy() + 1e-6)
+    spreads = results[f"{figure}_spread"].to_numpy()
+
+    def line_and_loss(slope: float) -> tuple[float, Line]:
+        excess = misses - slope * spreads
+        shift = float(np.quantile(excess, COVERAGE))
+        return float(
+            np.maximum(COVERAGE * (excess - shift), (COVERAGE - 1) * (excess - shift)).mean()
+        ), Line(slope, shift)
+
+    return min(map(line_and_loss, np.linspace(0.6, 1.6, 21).tolist()))[1]
