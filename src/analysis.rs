@@ -99,7 +99,10 @@ fn with_pixels(
     let has_gaps = structure.frame.process != Process::Progressive
         && findings.condition.decoded_share.is_some_and(|share| share < 1.0);
     let Some(Ok(luma)) = (!has_gaps).then(luma) else {
-        return Findings { spatial: SpatialMetrics::missing(Warning::PixelsUnavailable.code()), ..findings };
+        return Findings {
+            spatial: SpatialMetrics::missing(Warning::PixelsUnavailable.code()),
+            ..findings
+        };
     };
     let findings = Findings { spatial: SpatialMetrics::of(&luma), ..findings };
     let shows_no_past = findings.history.as_ref().is_some_and(|found| found.earlier.is_empty());
