@@ -14,11 +14,18 @@ pub(crate) fn ln(x: f32) -> f32 {
     exponent as f32 * std::f32::consts::LN_2 + s * (2.0 + s * s * (2.0 / 3.0 + s * s * 0.4))
 }
 
+/// Adding 1.5·2²³ rounds to a whole number, and leaves that in the low bits.
+const ROUNDER: f32 = 12_582_912.0;
+
+/// The nearest whole number, for magnitudes under 2²². Without SSE4, `round` is a call.
+#[inline(always)]
+pub(crate) fn rounded(x: f32) -> f32 {
+    (x + ROUNDER) - ROUNDER
+}
+
 /// e to the power `x`, within 1e-5 of itself, for `x` from −80 to 80; beyond, it stays at the end.
 #[inline(always)]
 pub(crate) fn exp(x: f32) -> f32 {
-    // Adding 1.5·2²³ rounds to a whole number, and leaves that in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
     let x = x.clamp(-80.0, 80.0);
     let rounded = x * std::f32::consts::LOG2_E + ROUNDER;
     let r = x - (rounded - ROUNDER) * std::f32::consts::LN_2;
@@ -46,7 +53,6 @@ pub(crate) fn sum64(x: &[f32; 64]) -> f32 {
 }
 
 /// The values as an array, whose length they must have.
-#[inline(always)]
 pub(crate) fn exactly<const N: usize>(values: impl Iterator<Item = f32>) -> [f32; N] {
     let (mut array, mut length) = ([0.0; N], 0);
     values.for_each(|value| {

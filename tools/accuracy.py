@@ -1,4 +1,4 @@
-"""Measures the PSNR estimates on lossless originals: python -m tools.accuracy FOLDER"""
+"""Measures the estimates on lossless originals: python -m tools.accuracy [FOLDER]"""
 
 import argparse
 from concurrent.futures import ProcessPoolExecutor
@@ -8,129 +8,116 @@ import matplotlib.pyplot as plt
 import pandas as pd
 
 from tools import encoders, product
-from tools.encoders import BY_QUALITY, USUAL_QUALITIES, Original, decibels
+from tools.encoders import BY_QUALITY, Original, decibels
+from tools.pictures import kind_of, pictures_in
 from tools.tables import print_table, share
 
-RESAVES = [(30, 50), (30, 90), (45, 60), (45, 95), (60, 75), (60, 85), (75, 90), (80, 95)]
+QUALITIES = [30, 50, 75, 85, 95]
+JPEGLI_MODES = {
+    "jpegli, Annex K's tables": {"has_standard_tables": True},
+    "jpegli, not adaptive": {"is_adaptive": False},
+    "jpegli, XYB": {"is_xyb": True},
+    "jpegli, grey": {},
+}
 COLORS = ["#0072b2", "#d55e00", "#009e73"]
 
 
-def saved_once(path: Path) -> pd.DataFrame:
-    """At every fifth quality, which also shows whether the estimate ever falls."""
+def measured(path: Path) -> pd.DataFrame:
     pixels = encoders.load(path)
-    cases = [(name, quality) for name in BY_QUALITY for quality in range(5, 101, 5)]
-    files = [BY_QUALITY[name](pixels, quality) for name, quality in cases]
-    losses = list(map(Original(pixels).loss, files))
-    return pd.DataFrame(product.analyze(files)).assign(
-        picture=path.name,
-        content=path.parent.name,
-        made_by=[name for name, _ in cases],
-        setting=[quality for _, quality in cases],
-        true_psnr=[decibels(loss.luma) for loss in losses],
-        true_psnr_rgb=[decibels(loss.rgb) for loss in losses],
-        true_psnr_hvs=[decibels(loss.hvs) for loss in losses],
-    )
+    grey = encoders.luma(pixels)
+    in_color, in_grey = Original(pixels), Original(grey)
+    rows, files = [], []
+    for way in [*BY_QUALITY, *JPEGLI_MODES]:
+        source, original = (grey, in_grey) if "grey" in way else (pixels, in_color)
+        for quality in QUALITIES:
+            if way in BY_QUALITY:
+                file = BY_QUALITY[way](source, quality)
+            else:
+                file = encoders.jpegli(source, quality, "4:2:0", **JPEGLI_MODES[way])
+            loss = original.loss(file)
+            files.append(file)
+            rows.append(
+                {
+                    "way": way,
+                    "setting": quality,
+                    "true_psnr": decibels(loss.luma),
+                    "true_psnr_rgb": decibels(loss.rgb),
+                    "true_psnr_hvs": decibels(loss.hvs),
+                    "true_ssimulacra2": original.ssimulacra2(file) if way in BY_QUALITY else None,
+                }
+            )
+    records = pd.DataFrame(product.analyze(files))
+    return records.join(pd.DataFrame(rows)).assign(picture=path.name, kind=kind_of(path))
 
 
-def saved_twice(path: Path) -> pd.DataFrame:
-    pixels = encoders.load(path)
-    between = [encoders.decode(encoders.libjpeg(pixels, first)) for first, _ in RESAVES]
-    pairs = [
-        (each, encoders.libjpeg(each, q)) for each, (_, q) in zip(between, RESAVES, strict=True)
-    ]
-    return pd.DataFrame(product.analyze([file for _, file in pairs])).assign(
-        true_psnr=[decibels(Original(each).loss(file).luma) for each, file in pairs],
-        true_overall=[decibels(Original(pixels).loss(file).luma) for _, file in pairs],
-    )
+def miss(files: pd.DataFrame, field: str, truth: str | None = None) -> float | str:
+    misses = (files[field] - files[f"true_{truth or field}"]).abs().dropna()
+    return float(misses.mean()) if len(misses) else ""
 
 
-def miss(files: pd.DataFrame, field: str = "psnr", truth: str | None = None) -> float:
-    return float((files[field] - files[truth or f"true_{field}"]).abs().mean())
-
-
-def held(files: pd.DataFrame) -> str:
-    return share(files.true_psnr.between(files.psnr_low, files.psnr_high))
+def held(files: pd.DataFrame, field: str) -> str:
+    known = files.dropna(subset=f"true_{field}")
+    is_held = known[f"true_{field}"].between(known[f"{field}_low"], known[f"{field}_high"])
+    return f"{is_held.mean():.0%}" if len(known) else ""
 
 
 def print_figures(files: pd.DataFrame) -> None:
-    groups = list(files.groupby(["content", "made_by"], sort=False))
+    usual = files[files.way.isin(BY_QUALITY)]
+    groups = [("the first three together", usual), *files.groupby("way", sort=False)]
+    if usual.kind.nunique() > 1:
+        groups += usual.groupby("kind")
+    header = ["files", "`ssimulacra2`", "in its interval", "`psnr`", "in its interval"]
     print_table(
-        [
-            "pictures",
-            "encoder",
-            "`psnr`",
-            "`psnr_rgb`",
-            "`psnr_hvs`",
-            "`npsnr`",
-            "within the interval",
-            "its width",
-            "`psnr` too high by",
-        ],
+        [*header, "`psnr_rgb`", "`psnr_hvs`", "`npsnr`"],
         (
             [
-                *key,
-                *(miss(g, f) for f in ("psnr", "psnr_rgb", "psnr_hvs")),
-                miss(g, "npsnr", "true_psnr"),
-                held(g),
-                (g.psnr_high - g.psnr_low).mean(),
-                (g.psnr - g.true_psnr).mean(),
+                name,
+                *(each(g, field) for field in ("ssimulacra2", "psnr") for each in (miss, held)),
+                *(miss(g, field) for field in ("psnr_rgb", "psnr_hvs")),
+                miss(g, "npsnr", "psnr"),
             ]
-            for key, g in groups
+            for name, g in groups
         ),
     )
-    print_table(
-        ["pictures", "encoder", *(f"quality {quality}" for quality in USUAL_QUALITIES)],
-        (
-            [*key, *(miss(g[g.setting == quality]) for quality in USUAL_QUALITIES)]
-            for key, g in groups
-        ),
-    )
-    worst = files.loc[(files.psnr - files.true_psnr).abs().nlargest(5).index]
-    columns = ["picture", "made_by", "setting", "true_psnr", "psnr", "psnr_low", "psnr_high"]
-    print_table(
-        ["worst cases", "encoder", "quality", "true", "`psnr`", "low", "high"],
-        worst[columns].to_numpy(),
-    )
+    for field in ("ssimulacra2", "psnr", "setting"):
+        ranking = usual[field].corr(usual.true_ssimulacra2, method="spearman")
+        print(f"{field} ranks the true SSIMULACRA2 at a Spearman of {ranking:.4f}.")
+    if len(bad := usual[usual.true_ssimulacra2 < 60]):
+        print(f"Of the files that score under 60, {share(bad.ssimulacra2 >= 70)} read 70 or more.")
+    print(f"An earlier save is found in {share(files.recompressed)} files,", end=" ")
+    print(f"and suspected in {share(files.suspect_earlier_save)}.\n")
+    worst = usual.loc[(usual.ssimulacra2 - usual.true_ssimulacra2).abs().nlargest(5).index]
+    columns = ["picture", "way", "setting", "true_ssimulacra2", "ssimulacra2"]
+    print_table(["worst", "encoder", "quality", "true", "estimate"], worst[columns].to_numpy())
 
 
 def draw(files: pd.DataFrame, path: Path) -> None:
-    figure, panels = plt.subplots(1, 3, figsize=(10, 3.7), sharey=True, layout="constrained")
-    for panel, color, (name, group) in zip(
-        panels, COLORS, files.groupby("made_by", sort=False), strict=True
-    ):
-        panel.axline((30, 30), slope=1, color="black", linewidth=0.6)
-        panel.scatter(
-            group.true_psnr, group.npsnr, 9, "#aaaaaa", marker="x", linewidths=0.7, label="npsnr"
-        )
-        panel.scatter(group.true_psnr, group.psnr, 7, color, label="psnr")
-        panel.set(title=name, xlabel="true luma PSNR, dB")
-        panel.legend()
-    panels[0].set(ylabel="estimate, dB")
+    figure, panels = plt.subplots(1, 2, figsize=(9, 4.2), layout="constrained")
+    fields = {"ssimulacra2": "SSIMULACRA2", "psnr": "luma PSNR, dB"}
+    for panel, (field, title) in zip(panels, fields.items(), strict=True):
+        panel.axline((40, 40), slope=1, color="black", linewidth=0.6)
+        for way, color in zip(BY_QUALITY, COLORS, strict=True):
+            group = files[files.way == way]
+            panel.scatter(group[f"true_{field}"], group[field], 7, color, label=way)
+        panel.set(title=title, xlabel="true", ylabel="estimated")
+    panels[0].legend()
     figure.savefig(path, dpi=100)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="each subfolder counts as a kind of content")
-    parser.add_argument("--plot", type=Path, default=Path("accuracy.png"))
+    about = "each subfolder is a kind of picture; by default, the generated pictures of corpus/"
+    parser.add_argument("folder", type=Path, nargs="?", default=product.ROOT / "corpus", help=about)
+    parser.add_argument("--plot", type=Path, help="where to draw estimates against the truth")
     args = parser.parse_args()
-    pictures = encoders.pictures_in(args.folder) or parser.error("there are no pictures in it")
+    pictures = pictures_in(args.folder) or parser.error("there are no pictures in it")
     product.build()
+    product.build("scorer", "fitkit")
     with ProcessPoolExecutor() as pool:
-        once = pd.concat(pool.map(saved_once, pictures), ignore_index=True)
-        twice = pd.concat(pool.map(saved_twice, pictures), ignore_index=True)
-
-    files = once[once.setting.isin(USUAL_QUALITIES)]
-    print_figures(files)
-    draw(files, args.plot)
-    falls = -once.groupby(["content", "picture", "made_by"]).psnr.diff().dropna()
-    print(f"When quality rises by 5, the estimate falls by over 0.1 dB in {share(falls > 0.1)};")
-    print(f"the smallest rise is {-falls.max():.2f} dB.")
-    print(f"Of {len(once)} files saved once, {once.recompressed.sum()} are taken for saved before.")
-    print(
-        f"Saved twice: psnr_overall misses by {miss(twice, 'psnr_overall', 'true_overall'):.2f} dB;"
-    )
-    print(f"psnr misses the last save by {miss(twice):.2f} dB, and is held in {held(twice)}.")
+        files = pd.concat(pool.map(measured, pictures), ignore_index=True)
+    print_figures(files.astype({"true_ssimulacra2": float}))
+    if args.plot:
+        draw(files, args.plot)
 
 
 if __name__ == "__main__":

@@ -10,18 +10,19 @@ use crate::warning::Warning;
 /// The smallest training pictures have 144 blocks.
 const FEW_BLOCKS: u64 = 128;
 const TOO_FEW_BLOCKS: u64 = 8;
-/// The mean error of `n` blocks strays by about this many dB over √n, nine times in ten: 1.65
-/// deviations, where the errors of a photo's blocks differ by 3.6 dB.
-const SCATTER_OF_BLOCKS: f64 = 6.0;
-/// A damaged file's sound part stands for the whole. These dB are added for any damage, and for
-/// all being lost: the top and the bottom of a photo can differ by that much.
-const ANY_DAMAGE: f64 = 0.2;
-const ALL_LOST: f64 = 3.0;
 /// A picture is flat if it has fewer non-zero values than one in so many blocks.
 const BLOCKS_PER_CHANGE: u64 = 100;
-/// Its error is then that of one or two DC values, anywhere within their steps: a judgement, in dB.
+
+// What is added to each side of the interval, in dB. No training file is of these kinds, or too few,
+// so the figures are judgements and not fits.
+/// Over the root of the number of blocks, as the mean of so many errors scatters.
+const SCATTER_OF_BLOCKS: f64 = 6.0;
+/// A damaged file's sound part stands for the whole, however little is missing.
+const ANY_DAMAGE: f64 = 0.2;
+/// Times the share that is missing: a sky and the ground under it can differ by twice this.
+const ALL_LOST: f64 = 3.0;
+/// The error of a flat picture is that of one or two DC values, anywhere within their steps.
 const FLAT: f64 = 6.0;
-/// Few training files are coded as RGB, so their own spread is trusted less: a judgement, in dB.
 const CODED_AS_RGB: f64 = 0.3;
 
 /// What a reason for doubt does to the estimates.

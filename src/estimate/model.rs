@@ -4,6 +4,8 @@
 //! columns of each table; then an empty line. The tables follow in that order, row by row, as
 //! little-endian `f32`. A table of outputs lists their names after its shape.
 
+use jpegauge_parser::internals::vectorized;
+
 use crate::math::Lanes;
 
 static MODEL: &[u8] = include_bytes!("model.bin");
@@ -67,19 +69,28 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     }
 
     /// The inputs come in parts, which together must have the layer's length.
-    #[inline(always)]
     pub fn apply(&self, parts: &[&[f32]]) -> [f32; OUTPUTS] {
         debug_assert_eq!(parts.iter().map(|part| part.len()).sum::<usize>(), INPUTS);
-        let (mut sums, mut rows) = (self.biases[0], self.weights.iter());
-        for part in parts {
-            for (&input, row) in part.iter().zip(&mut rows) {
-                for output in 0..OUTPUTS {
-                    sums[output] += input * row[output];
-                }
-            }
-        }
+        let mut sums = self.biases[0];
+        add_rows(&mut sums, self.weights.as_flattened(), parts);
         sums
     }
+}
+
+/// Layers of all sizes share this and [`add_lanes`], so each instruction set needs one copy.
+#[inline(never)]
+fn add_rows(sums: &mut [f32], weights: &[f32], parts: &[&[f32]]) {
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut rows = weights.chunks_exact(sums.len());
+            for part in parts {
+                for (input, row) in part.iter().zip(&mut rows) {
+                    sums.iter_mut().zip(row).for_each(|(sum, weight)| *sum += input * weight);
+                }
+            }
+        },
+    );
 }
 
 /// A layer that treats 64 frequencies, or 64 sites, alike.
@@ -90,39 +101,50 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Shared<INPUTS, OUTPUTS> {
         Self(table(name, &[]))
     }
 
-    /// `bias` gives what each output starts from, and `then` is applied to each result.
-    #[inline(always)]
-    pub fn apply(
-        &self,
-        inputs: &[Lanes; INPUTS],
-        bias: impl Fn(usize) -> Lanes,
-        then: impl Fn(Lanes) -> Lanes,
-    ) -> [Lanes; OUTPUTS] {
-        let mut outputs = [[0.0; 64]; OUTPUTS];
-        for (index, (output, weights)) in outputs.iter_mut().zip(self.0.iter()).enumerate() {
-            let mut sums = bias(index);
-            for (input, weight) in inputs.iter().zip(weights) {
-                for lane in 0..64 {
-                    sums[lane] += weight * input[lane];
-                }
-            }
-            *output = then(sums);
-        }
-        outputs
+    /// Adds the weighted inputs to `sums`, and raises the results to `floor`: 0 rectifies them.
+    pub fn apply(&self, inputs: &[Lanes; INPUTS], sums: &mut [Lanes; OUTPUTS], floor: f32) {
+        add_lanes(sums, self.0.as_flattened(), inputs, floor);
     }
 }
 
-#[inline(always)]
+#[inline(never)]
+fn add_lanes(outputs: &mut [Lanes], weights: &[f32], inputs: &[Lanes], floor: f32) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (output, weights) in outputs.iter_mut().zip(weights.chunks_exact(inputs.len())) {
+                let mut sums = *output;
+                for (input, weight) in inputs.iter().zip(weights) {
+                    for lane in 0..64 {
+                        sums[lane] += weight * input[lane];
+                    }
+                }
+                for lane in 0..64 {
+                    output[lane] = if sums[lane] > floor { sums[lane] } else { floor };
+                }
+            }
+        },
+    );
+}
+
+/// Adds one of `shifts` to all the lanes of each row.
+#[inline(never)]
+pub fn shift(rows: &mut [Lanes], shifts: &[f32]) {
+    for (row, shift) in rows.iter_mut().zip(shifts) {
+        row.iter_mut().for_each(|value| *value += shift);
+    }
+}
+
+/// Sets all the lanes of each row to one of `values`.
+#[inline(never)]
+pub fn fill(rows: &mut [Lanes], values: &[f32]) {
+    rows.iter_mut().zip(values).for_each(|(row, &value)| *row = [value; 64]);
+}
+
 pub fn rectified<const N: usize>(mut values: [f32; N]) -> [f32; N] {
     for value in &mut values {
         *value = if *value > 0.0 { *value } else { 0.0 };
     }
-    values
-}
-
-#[inline(always)]
-pub fn shifted(mut values: Lanes, by: f32) -> Lanes {
-    values.iter_mut().for_each(|value| *value += by);
     values
 }
 

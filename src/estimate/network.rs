@@ -3,13 +3,10 @@
 //! It looks at each frequency alone, forms a view of the picture, looks at each site in that
 //! light, and sums it all up. The summary then steers the error of each frequency, and gives the rest.
 
-use std::convert::identity;
 use std::sync::LazyLock;
 
-use jpegauge_parser::internals::vectorized;
-
 use super::inputs::{Inputs, OVERALL, PER_FREQUENCY, PER_SITE, Sites};
-use super::model::{Dense, Shared, Table, rectified, shifted, table};
+use super::model::{Dense, Shared, Table, fill, rectified, shift, table};
 use crate::math::{Lanes, exp, ln, sum8, sum64};
 
 pub const SUMMARY: usize = 48;
@@ -105,19 +102,14 @@ static NETWORK: LazyLock<Network> = LazyLock::new(|| Network {
 });
 
 pub fn read(inputs: &Inputs) -> Reading {
-    let network = &*NETWORK;
-    vectorized(
-        #[inline(always)]
-        || network.read(inputs),
-    )
+    NETWORK.read(inputs)
 }
 
 impl Network {
-    #[inline(always)]
     fn read(&self, inputs: &Inputs) -> Reading {
         let [log_steps, log_energies, ..] = &inputs.frequencies;
-        let local =
-            self.local.apply(&inputs.frequencies, |unit| self.local_biases[unit], rectified);
+        let mut local = *self.local_biases;
+        self.local.apply(&inputs.frequencies, &mut local, 0.0);
         let mut pools = [[0.0; POOLS]; LOCAL];
         for (pools, unit) in pools.iter_mut().zip(&local) {
             for (pool, eighth) in pools.iter_mut().zip(unit.as_chunks().0) {
@@ -149,18 +141,16 @@ impl Network {
     }
 
     /// The mean and the root mean square of each unit, since SSIMULACRA2 too takes two norms.
-    #[inline(always)]
     fn over_sites(&self, sites: &Sites, view: &[f32; VIEW]) -> [[f32; SITE_UNITS]; 2] {
         const SMOOTHING: f32 = 0.01;
         let steering = self.site_steering.apply(&[view]);
         let (mut sums, mut squares) = ([[0.0; 64]; SITE_UNITS], [[0.0; 64]; SITE_UNITS]);
+        let (mut hidden, mut units) = ([[0.0; 64]; SITE_HIDDEN], [[0.0; 64]; SITE_UNITS]);
         for (batch, first) in sites.batches.iter().zip((0..).step_by(64)) {
-            let hidden = self.site_hidden.apply(batch, |unit| [steering[unit]; 64], rectified);
-            let units = self.site_units.apply(
-                &hidden,
-                |unit| [steering[SITE_HIDDEN + unit]; 64],
-                rectified,
-            );
+            fill(&mut hidden, &steering);
+            self.site_hidden.apply(batch, &mut hidden, 0.0);
+            fill(&mut units, &steering[SITE_HIDDEN..]);
+            self.site_units.apply(&hidden, &mut units, 0.0);
             for unit in 0..SITE_UNITS {
                 for lane in 0..(sites.count - first).min(64) {
                     sums[unit][lane] += units[unit][lane];
@@ -177,19 +167,15 @@ impl Network {
     }
 
     /// The error is near the lesser of two: that of uniform rounding, and all the energy there is.
-    #[inline(always)]
     fn errors(&self, local: &[Lanes; LOCAL], summary: &[f32; SUMMARY], log_steps: &Lanes) -> Lanes {
         let steering = self.head_steering.apply(&[summary]);
-        let head = self.head.apply(
-            local,
-            |unit| shifted(self.head_biases[unit], steering[unit]),
-            rectified,
-        );
-        let starts = [
-            shifted(self.rounding_biases[0], steering[HEAD]),
-            self.energy_steering.apply(&[summary]),
-        ];
-        let [rounding, energy] = self.bounds.apply(&head, |bound| starts[bound], identity);
+        let mut head = *self.head_biases;
+        shift(&mut head, &steering);
+        self.head.apply(local, &mut head, 0.0);
+        let mut bounds = [self.rounding_biases[0], self.energy_steering.apply(&[summary])];
+        shift(&mut bounds, &steering[HEAD..]);
+        self.bounds.apply(&head, &mut bounds, f32::MIN);
+        let [rounding, energy] = bounds;
         let mut errors = [0.0; 64];
         for place in 0..64 {
             let per_rounding = 12.0 * exp(-2.0 * log_steps[place] - rounding[place]);
@@ -200,7 +186,6 @@ impl Network {
 }
 
 /// The logarithm of the mean error in each band.
-#[inline(always)]
 pub fn log_bands(errors: &Lanes) -> [f32; BANDS] {
     /// Smaller errors are lost in the rounding of the pixels.
     const LEAST_ERROR: f32 = 0.02;

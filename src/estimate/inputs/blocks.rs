@@ -97,7 +97,6 @@ impl Tally {
 
     /// For each class and frequency, the logarithm of the share of blocks that are in the class and
     /// not zero there.
-    #[inline(always)]
     pub fn nonzero_shares(&self) -> [Lanes; CLASSES] {
         let (mut shares, per_block) =
             ([[0.0; 64]; CLASSES], 1.0 / self.counts.blocks.max(1) as f32);

@@ -7,7 +7,7 @@ mod sites;
 mod spectra;
 
 use fearless_simd::{Simd, dispatch};
-use jpegauge_parser::internals::simd_level;
+use jpegauge_parser::internals::{simd_level, vectorized};
 use jpegauge_parser::{Color, Frame};
 
 use crate::encoder::Steps;
@@ -72,24 +72,16 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn of(planes: Planes) -> Self {
-        dispatch!(simd_level(), simd => Self::measured(simd, planes))
-    }
-
-    #[inline(always)]
-    fn measured(simd: impl Simd, planes: Planes) -> Self {
-        let (first, gauge) = (planes.first, Gauge::new(simd, &planes.first.steps));
+        let first = planes.first;
         let (mut tally, mut sites) = (Tally::new(first.steps[0]), Sites::new(first.sample.len()));
-        for pair in &first.sample {
-            let (shapes, edge) = ([gauge.shape(&pair[0]), gauge.shape(&pair[1])], gauge.edge(pair));
-            tally.add(&gauge, pair, &shapes, edge);
-            sites.add(pair, &shapes, edge);
-        }
-        let mut chroma = [[0.0; CHROMA_FEATURES]; 2];
-        for (plane, component) in planes.others.into_iter().flatten().enumerate() {
-            sites.add_companions(plane, &Gauge::new(simd, &component.steps), component);
-            chroma[plane] = spectra::of_chroma(component);
-        }
-        sites.finish(first.steps[0]);
+        dispatch!(simd_level(), simd => measure_sample(simd, planes, &mut tally, &mut sites));
+        vectorized(
+            #[inline(always)]
+            || sites.finish(first.steps[0]),
+        );
+        let chroma = planes.others.map_or([[0.0; CHROMA_FEATURES]; 2], |others| {
+            others.each_ref().map(spectra::of_chroma)
+        });
 
         let mut frequencies = [[0.0; 64]; PER_FREQUENCY];
         let (of_histograms, by_class) = frequencies.split_at_mut(HISTOGRAM_FEATURES);
@@ -101,5 +93,18 @@ impl Inputs {
             .chain(tally.features())
             .chain(chroma.into_iter().flatten());
         Self { frequencies, overall: exactly(overall), sites }
+    }
+}
+
+#[inline(always)]
+fn measure_sample(simd: impl Simd, planes: Planes, tally: &mut Tally, sites: &mut Sites) {
+    let gauge = Gauge::new(simd, &planes.first.steps);
+    for pair in &planes.first.sample {
+        let (shapes, edge) = ([gauge.shape(&pair[0]), gauge.shape(&pair[1])], gauge.edge(pair));
+        tally.add(&gauge, pair, &shapes, edge);
+        sites.add(pair, &shapes, edge);
+    }
+    for (plane, component) in planes.others.into_iter().flatten().enumerate() {
+        sites.add_companions(plane, &Gauge::new(simd, &component.steps), component);
     }
 }

@@ -40,7 +40,6 @@ pub struct Gauge<S: Simd> {
 }
 
 impl<S: Simd> Gauge<S> {
-    #[inline(always)]
     pub fn new(simd: S, steps: &[u16; 64]) -> Self {
         let (places, mut ac_steps) = (ZIGZAG_INDEX.map(u16::from), steps.map(f32::from));
         let right: [f32; 64] = std::array::from_fn(|i| ac_steps[i] * AT_EDGE[i % 8]);

@@ -20,15 +20,14 @@ const COARSEST: u16 = 1024;
 const CHROMA_BAND_ENDS: [usize; 6] = [1, 3, 6, 15, 28, 64];
 
 // A bend is mostly chance where it rests on few values, or where the counts also bend at 5 and 6,
-// as repeated letters make them. These three shrink such bends to nothing; they were chosen by the
-// misses on held-out screenshots.
+// as repeated letters make them. These shrink such bends to nothing. They are set by judgement, and
+// the network is fitted to what they give.
 const COUNT_OF_HALF_TRUST: f32 = 150.0;
 const ROUGHNESS_WEIGHT: f32 = 20.0;
 const SHARPEST_KINK: f32 = 0.75;
 
 /// The logarithms of the steps and energies, the share of non-zero values, and the logarithms of
 /// the [`tail_shares`].
-#[inline(always)]
 pub fn of_histograms(component: &ComponentStatistics) -> [Lanes; HISTOGRAM_FEATURES] {
     let [ones, twos, threes, fives] = tail_shares(component);
     [
@@ -43,7 +42,6 @@ pub fn of_histograms(component: &ComponentStatistics) -> [Lanes; HISTOGRAM_FEATU
 }
 
 /// A chroma plane's steps, energies and two tail shares, by bands.
-#[inline(always)]
 pub fn of_chroma(component: &ComponentStatistics) -> [f32; CHROMA_FEATURES] {
     let (steps, [ones, twos, ..]) = (steps(component), tail_shares(component));
     let mut energies = in_zigzag(|i| component.mean_square(i) as f32);
@@ -60,14 +58,12 @@ pub fn of_chroma(component: &ComponentStatistics) -> [f32; CHROMA_FEATURES] {
     logarithms(features, 0.0)
 }
 
-#[inline(always)]
 fn steps(component: &ComponentStatistics) -> Lanes {
     in_zigzag(|i| component.steps[i].clamp(1, COARSEST).into())
 }
 
 /// How the histograms of low and of high frequencies bend where a value's code grows by a bit: at
 /// 2, 4 and 8. A trellis pushes values back under those bounds, whatever the tables are.
-#[inline(always)]
 pub fn kinks(component: &ComponentStatistics) -> [[f32; KINKS]; 2] {
     let [mut low, mut high] = [[0.0; 10]; 2];
     for (magnitude, (low, high)) in low.iter_mut().zip(&mut high).enumerate().skip(1) {
@@ -93,7 +89,6 @@ pub fn kinks(component: &ComponentStatistics) -> [[f32; KINKS]; 2] {
 }
 
 /// The shares of values with a magnitude of at least 1, 2, 3 and 5.
-#[inline(always)]
 pub fn tail_shares(component: &ComponentStatistics) -> [[f32; 64]; 4] {
     let (mut left, mut shares) = ([component.blocks as u32; 64], [[0.0; 64]; 4]);
     let per_block = 1.0 / component.blocks.max(1) as f32;
@@ -109,7 +104,6 @@ pub fn tail_shares(component: &ComponentStatistics) -> [[f32; 64]; 4] {
     shares
 }
 
-#[inline(always)]
 pub fn in_zigzag(at_index: impl Fn(usize) -> f32) -> [f32; 64] {
     let mut values = [0.0; 64];
     for (value, index) in values.iter_mut().zip(NATURAL_INDEX) {
@@ -118,7 +112,7 @@ pub fn in_zigzag(at_index: impl Fn(usize) -> f32) -> [f32; 64] {
     values
 }
 
-#[inline(always)]
+#[inline(never)]
 pub fn logarithms<const N: usize>(mut values: [f32; N], floor: f32) -> [f32; N] {
     for value in &mut values {
         *value = ln(*value + floor);

@@ -4,8 +4,6 @@
 mod network;
 mod simulation;
 
-use jpegauge_parser::internals::vectorized;
-
 use super::inputs::{Inputs, Planes, RARE, in_zigzag, tail_shares};
 use super::network::{BANDS, Reading, SUMMARY, log_bands, read};
 use crate::encoder::Steps;
@@ -72,8 +70,7 @@ struct Plane {
 }
 
 impl Grid {
-    /// `planes` are those of one save of the series, which no save before the last is coarser than
-    /// unless it is among the `earlier` ones.
+    /// `planes` are those of the save that is at hand: the last, or the latest `earlier` one.
     pub fn new(planes: Planes, earlier: &[Tables]) -> Self {
         let coarsened = |component: &ComponentStatistics, table: usize| {
             let coarsest = |index: usize| earlier.iter().map(move |tables| tables[table][index]);
@@ -92,14 +89,6 @@ impl Grid {
     }
 
     pub fn series(&self, last: &Tables, sequel: Sequel) -> Series {
-        vectorized(
-            #[inline(always)]
-            || self.series_ending_in(last, sequel),
-        )
-    }
-
-    #[inline(always)]
-    fn series_ending_in(&self, last: &Tables, sequel: Sequel) -> Series {
         let luma = &self.luma;
         let errors = luma.simulation.errors_after(&last[0]);
         // Without coefficients for chroma, its steps say roughly what it lost.
@@ -161,7 +150,6 @@ impl Plane {
         }
     }
 
-    #[inline(always)]
     fn frequencies(&self, last: &Steps, errors: &Errors) -> [Lanes; PER_FREQUENCY] {
         /// Of a squared step: smaller errors are as good as none.
         const LEAST: f32 = 1e-3;
@@ -201,11 +189,7 @@ impl Judge {
     }
 
     pub fn verdict(&self, last: &Tables, sequel: Sequel, ending: Option<&Ending>) -> Verdict {
-        let (series, network) = (self.grid.series(last, sequel), &*network::NETWORK);
-        vectorized(
-            #[inline(always)]
-            || network.judge(&series, &self.base, ending),
-        )
+        network::NETWORK.judge(&self.grid.series(last, sequel), &self.base, ending)
     }
 
     /// The verdict on a file that is the last save, and that save's error in each frequency.

@@ -3,10 +3,9 @@
 //! It starts from the reading of the coarsest save and from the simulation, and corrects them for
 //! what neither knows: clamping, colour conversion, a trellis, resizing, and how errors look together.
 
-use std::convert::identity;
 use std::sync::LazyLock;
 
-use super::super::model::{Dense, Shared, rectified};
+use super::super::model::{Dense, Shared, fill, rectified};
 use super::super::network::{BANDS, Reading, SUMMARY, log_bands};
 use super::{CIRCUMSTANCES, Ending, PER_FREQUENCY, Series};
 use crate::math::{Lanes, exp, ln, sum64};
@@ -49,7 +48,6 @@ pub static NETWORK: LazyLock<Network> = LazyLock::new(|| Network {
 
 impl Network {
     /// `base` is the reading of the coarsest steps. A save that is only planned has no `ending`.
-    #[inline(always)]
     pub fn judge(&self, series: &Series, base: &Reading, ending: Option<&Ending>) -> Verdict {
         let mut overall = base.errors;
         for (error, added) in overall.iter_mut().zip(series.added) {
@@ -81,7 +79,6 @@ impl Network {
     }
 
     /// The mean square error of each frequency in the last save, whose own reading is `last`.
-    #[inline(always)]
     pub fn last_errors(
         &self,
         series: &Series,
@@ -98,8 +95,10 @@ impl Network {
             }
         }
         let steering = self.steering.apply(&[&verdict.narrow]);
-        let hidden = self.hidden.apply(&inputs, |unit| [steering[unit]; 64], rectified);
-        let [gains] = self.gain.apply(&hidden, |_| [steering[HIDDEN]; 64], identity);
-        std::array::from_fn(|place| (series.last[place] + PIXEL_ROUNDING) * exp(gains[place]))
+        let (mut hidden, mut gains) = ([[0.0; 64]; HIDDEN], [[steering[HIDDEN]; 64]]);
+        fill(&mut hidden, &steering);
+        self.hidden.apply(&inputs, &mut hidden, 0.0);
+        self.gain.apply(&hidden, &mut gains, f32::MIN);
+        std::array::from_fn(|place| (series.last[place] + PIXEL_ROUNDING) * exp(gains[0][place]))
     }
 }

@@ -4,9 +4,11 @@
 //! then 12 moves most values again. That follows from the steps alone, so it is worked out here,
 //! and the network only corrects it.
 
+use jpegauge_parser::internals::vectorized;
+
 use super::super::inputs::{RARE, in_zigzag};
 use crate::encoder::Steps;
-use crate::math::{Lanes, exp, ln};
+use crate::math::{Lanes, exp, ln, rounded};
 use crate::statistics::ComponentStatistics;
 
 /// The points into which each of the first bins of a histogram is split.
@@ -77,10 +79,17 @@ impl Simulation {
     }
 
     /// The errors that one more save would leave.
-    #[inline(always)]
     pub fn errors_after(&self, steps: &Steps) -> Errors {
-        let (quantizer, mut errors) =
-            (Quantizer::new(steps), Errors { overall: [0.0; 64], last: [0.0; 64] });
+        let quantizer = Quantizer::new(steps);
+        vectorized(
+            #[inline(always)]
+            || self.errors_through(&quantizer),
+        )
+    }
+
+    #[inline(always)]
+    fn errors_through(&self, quantizer: &Quantizer) -> Errors {
+        let mut errors = Errors { overall: [0.0; 64], last: [0.0; 64] };
         for (index, point) in self.points.iter().enumerate() {
             let noise = self.noise(index);
             for place in 0..64 {
@@ -93,7 +102,6 @@ impl Simulation {
         errors
     }
 
-    #[inline(always)]
     pub fn save(&mut self, steps: &Steps) {
         let quantizer = Quantizer::new(steps);
         for index in 0..POINTS {
@@ -144,7 +152,6 @@ struct Quantizer {
 }
 
 impl Quantizer {
-    #[inline(always)]
     fn new(steps: &Steps) -> Self {
         let steps = in_zigzag(|index| steps[index].max(1).into());
         Self { steps, reciprocals: steps.map(f32::recip) }
@@ -152,7 +159,7 @@ impl Quantizer {
 
     #[inline(always)]
     fn rounded(&self, value: f32, place: usize) -> f32 {
-        (value * self.reciprocals[place]).round_ties_even() * self.steps[place]
+        rounded(value * self.reciprocals[place]) * self.steps[place]
     }
 }
 
