@@ -7,41 +7,13 @@ use std::ops::Range;
 
 use super::layout::Layout;
 use super::restart::Intervals;
+use super::scan_decoder::{ScanDecoder, Span};
 use super::stripe::Stripe;
 use super::unstuff::unstuff;
 use super::{arithmetic, progressive};
 use crate::cpu::Cpu;
 use crate::sink::Sink;
 use crate::{Coding, Component, Scan, Structure, Warning};
-
-/// Some MCUs of one row, all in one restart interval.
-pub(super) struct Span<'a> {
-    /// The interval's data, without stuffed bytes.
-    pub data: &'a [u8],
-    pub layout: &'a Layout,
-    /// For each component of the frame.
-    pub stripes: &'a mut [Stripe],
-    pub row: usize,
-    pub columns: Range<usize>,
-}
-
-/// The MCU column at which decoding had to stop, and why.
-pub(super) struct Stopped {
-    pub column: usize,
-    pub cause: Warning,
-}
-
-/// One kind of scan.
-pub(super) trait ScanDecoder {
-    /// Returns to the state at the start of a restart interval. `is_cut_off` says that the file
-    /// ends with this interval's data.
-    fn restart(&mut self, is_cut_off: bool);
-
-    fn decode(&mut self, span: Span) -> Result<(), Stopped>;
-
-    /// How many bytes of the interval have been used.
-    fn bytes_used(&self) -> usize;
-}
 
 /// Decodes the scans, and returns for each the share of its MCUs that was there.
 pub(super) fn decode(
@@ -181,7 +153,7 @@ impl<'a> ScanReader<'a> {
                     self.expected = Some(rest);
                     continue;
                 }
-                Ok(()) if self.decoder.bytes_used() >= self.data.len() => {}
+                Ok(()) if self.decoder.bits_used().div_ceil(8) >= self.data.len() => {}
                 Ok(()) => Warning::ExtraScanData.note(warnings),
                 Err(stopped) => stopped.cause.note(warnings),
             }

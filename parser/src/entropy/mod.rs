@@ -7,6 +7,7 @@ mod lockstep;
 mod progression;
 mod progressive;
 mod restart;
+mod scan_decoder;
 mod sequential;
 mod stripe;
 mod unstuff;

@@ -4,7 +4,7 @@ mod coder;
 mod model;
 
 use super::layout::{Layout, Slot};
-use super::lockstep::{ScanDecoder, Span, Stopped};
+use super::scan_decoder::{ScanDecoder, Span, Stopped};
 use super::stripe::Row;
 use crate::{Scan, Warning};
 use coder::{Coder, Registers};
@@ -101,8 +101,8 @@ impl ScanDecoder for Arithmetic<'_> {
         Ok(())
     }
 
-    fn bytes_used(&self) -> usize {
+    fn bits_used(&self) -> usize {
         // An encoder may flush two bytes that the decoder has no need to read.
-        self.registers.bytes_read + 2
+        8 * (self.registers.bytes_read + 2)
     }
 }

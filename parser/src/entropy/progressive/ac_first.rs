@@ -3,7 +3,7 @@
 use super::reader::{Reader, Table};
 use crate::Scan;
 use crate::cpu::Cpu;
-use crate::entropy::lockstep::{ScanDecoder, Span, Stopped};
+use crate::entropy::scan_decoder::{ScanDecoder, Span, Stopped};
 use crate::entropy::stripe::AcValues;
 
 pub(super) struct AcFirst<'a, C> {
@@ -81,7 +81,7 @@ impl<C: Cpu> ScanDecoder for AcFirst<'_, C> {
         )
     }
 
-    fn bytes_used(&self) -> usize {
-        self.position.div_ceil(8)
+    fn bits_used(&self) -> usize {
+        self.position
     }
 }

@@ -8,7 +8,7 @@ use std::hint::cold_path;
 use super::reader::{Reader, Table};
 use crate::Scan;
 use crate::cpu::Cpu;
-use crate::entropy::lockstep::{ScanDecoder, Span, Stopped};
+use crate::entropy::scan_decoder::{ScanDecoder, Span, Stopped};
 use crate::entropy::stripe::{AcValues, band_mask};
 
 pub(super) struct AcRefine<'a, C> {
@@ -110,7 +110,7 @@ impl<C: Cpu> ScanDecoder for AcRefine<'_, C> {
         )
     }
 
-    fn bytes_used(&self) -> usize {
-        self.position.div_ceil(8)
+    fn bits_used(&self) -> usize {
+        self.position
     }
 }

@@ -3,7 +3,7 @@
 use super::reader::{Reader, Table};
 use crate::Scan;
 use crate::cpu::Cpu;
-use crate::entropy::lockstep::{ScanDecoder, Span, Stopped};
+use crate::entropy::scan_decoder::{ScanDecoder, Span, Stopped};
 
 pub(super) struct Dc<'a, C> {
     cpu: C,
@@ -66,7 +66,7 @@ impl<C: Cpu> ScanDecoder for Dc<'_, C> {
         )
     }
 
-    fn bytes_used(&self) -> usize {
-        self.position.div_ceil(8)
+    fn bits_used(&self) -> usize {
+        self.position
     }
 }

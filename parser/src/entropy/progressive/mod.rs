@@ -5,7 +5,7 @@ mod ac_refine;
 mod dc;
 mod reader;
 
-use super::lockstep::ScanDecoder;
+use super::scan_decoder::ScanDecoder;
 use crate::Scan;
 use crate::cpu::Cpu;
 

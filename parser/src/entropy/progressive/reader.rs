@@ -4,7 +4,7 @@ use std::hint::cold_path;
 
 use crate::Warning;
 use crate::entropy::huffman::{Code, LOOKUP_BITS, LOOKUP_SIZE, LongCodes, extend, fill_lookup};
-use crate::entropy::lockstep::Stopped;
+use crate::entropy::scan_decoder::Stopped;
 use crate::markers::HuffmanSpec;
 
 pub(super) struct Table<'a> {

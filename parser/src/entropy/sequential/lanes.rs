@@ -9,7 +9,8 @@
 use std::array;
 use std::ops::Range;
 
-use super::automaton::{Automaton, Cursor, STEPS};
+use super::automaton::{Automaton, STEPS};
+use super::cursor::Cursor;
 use super::token::{Pair, Token};
 use super::window::{MARGIN, SENTINEL, Window};
 use crate::cpu::Cpu;

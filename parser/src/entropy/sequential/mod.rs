@@ -11,6 +11,7 @@
 
 mod assembler;
 mod automaton;
+mod cursor;
 mod lanes;
 mod lookup;
 mod parts;

@@ -1,6 +1,6 @@
 //! The part of a scan that is being tokenized, without its stuffed bytes.
 
-use super::automaton::Cursor;
+use super::cursor::Cursor;
 use super::token::Break;
 use crate::entropy::unstuff::{Stop, unstuff};
 
