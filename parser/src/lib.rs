@@ -41,7 +41,9 @@ pub use zigzag::NATURAL_INDEX;
 pub mod internals {
     pub use crate::coefficients::read_coefficients_with;
     pub use crate::cpu::{Instructions, simd_level, vectorized};
-    pub use crate::entropy::{Outcome, Tuning, decode};
+    pub use crate::entropy::{
+        Ending, Event, Grid, Leftover, Outcome, Place, Stretch, Tuning, decode, trace,
+    };
     pub use crate::sink::{BlockRow, Coefficient, Sink, unpack};
     pub use crate::sniff::other_format;
     pub use crate::zigzag::ZIGZAG_INDEX;

@@ -6,7 +6,7 @@ use crate::NATURAL_INDEX;
 ///
 /// The rows of a component come top to bottom and left to right, but an MCU row may come in
 /// several pieces, so that its block rows alternate. A sink that forks gets only some MCU rows.
-pub trait Sink: Send + Sized {
+pub trait Sink: Send {
     /// The AC coefficients of some complete blocks, with no regard to which block each is in.
     /// The same blocks also pass through [`Sink::blocks`].
     fn coefficients(&mut self, coefficients: &[Coefficient]);
@@ -15,12 +15,28 @@ pub trait Sink: Send + Sized {
     fn blocks(&mut self, row: &BlockRow);
 
     /// An empty sink for the same picture, to take other MCU rows on another thread.
-    fn fork(&self) -> Option<Self> {
+    fn fork(&self) -> Option<Self>
+    where
+        Self: Sized,
+    {
         None
     }
 
     /// Takes in what a fork has gathered.
-    fn join(&mut self, _fork: Self) {}
+    fn join(&mut self, _fork: Self)
+    where
+        Self: Sized,
+    {
+    }
+}
+
+/// A closure is a sink that wants only the blocks.
+impl<F: FnMut(&BlockRow) + Send> Sink for F {
+    fn coefficients(&mut self, _: &[Coefficient]) {}
+
+    fn blocks(&mut self, row: &BlockRow) {
+        self(row);
+    }
 }
 
 /// One quantized AC coefficient: `256 * value + 64 * component + zigzag`, so that its low half

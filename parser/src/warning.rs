@@ -1,60 +1,70 @@
 //! Broken rules that did not stop the reading.
 
-/// A rule of the standard that the file breaks.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// A scan uses a Huffman table that is not defined; that of Annex K was taken.
-    MissingHuffmanTables,
+/// Defines [`Warning`]. A variant's doc comment is the meaning that users are shown.
+macro_rules! warnings {
+    ($(#[doc = $meaning:literal] $name:ident = $code:literal,)+) => {
+        /// A rule of the standard that the file breaks.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Warning {
+            $(#[doc = $meaning] $name,)+
+        }
+
+        impl Warning {
+            /// Every warning.
+            pub const ALL: &[Self] = &[$(Self::$name,)+];
+
+            /// A name that stays the same in every release.
+            pub fn code(self) -> &'static str {
+                match self {
+                    $(Self::$name => $code,)+
+                }
+            }
+
+            /// What it means, in a sentence.
+            pub fn meaning(self) -> &'static str {
+                match self {
+                    $(Self::$name => $meaning.trim_ascii(),)+
+                }
+            }
+        }
+    };
+}
+
+warnings! {
+    /// A scan uses a Huffman table that is not defined, so that of Annex K was taken.
+    MissingHuffmanTables = "missing_huffman_tables",
     /// A segment has no content.
-    EmptySegment,
+    EmptySegment = "empty_segment",
     /// Bytes that belong to no segment were skipped.
-    JunkBetweenSegments,
+    JunkBetweenSegments = "junk_between_segments",
     /// A scan or restart interval goes on after its last block.
-    ExtraScanData,
+    ExtraScanData = "extra_scan_data",
     /// There is no end-of-image marker.
-    MissingEoi,
+    MissingEoi = "missing_eoi",
     /// A sequential scan has spectral selection or successive approximation set.
-    BadScanParameters,
+    BadScanParameters = "bad_scan_parameters",
     /// A sequential file codes a component again; the first scan was kept.
-    RepeatedScan,
+    RepeatedScan = "repeated_scan",
     /// A progressive scan does not follow from those before it.
-    BadProgression,
+    BadProgression = "bad_progression",
     /// A quantization table holds a step of zero.
-    ZeroStep,
+    ZeroStep = "zero_step",
     /// A segment after the first scan is unreadable; the rest of the file was left.
-    DamagedSegment,
+    DamagedSegment = "damaged_segment",
     /// The data of a scan or restart interval ends early, or a component has no scan.
-    Truncated,
+    Truncated = "truncated",
     /// The data of a scan holds something that is no code.
-    CorruptScanData,
+    CorruptScanData = "corrupt_scan_data",
     /// A restart marker is lost, misnumbered or out of place.
-    BadRestartMarker,
+    BadRestartMarker = "bad_restart_marker",
     /// Some frequencies or low bits of a progressive file were never sent.
-    UnfinishedProgression,
+    UnfinishedProgression = "unfinished_progression",
+    /// A marker stands in the middle of a scan's data, where most decoders give up.
+    StrayMarker = "stray_marker",
 }
 
 impl Warning {
-    /// A name that stays the same in every release.
-    pub fn code(self) -> &'static str {
-        match self {
-            Self::MissingHuffmanTables => "missing_huffman_tables",
-            Self::EmptySegment => "empty_segment",
-            Self::JunkBetweenSegments => "junk_between_segments",
-            Self::ExtraScanData => "extra_scan_data",
-            Self::MissingEoi => "missing_eoi",
-            Self::BadScanParameters => "bad_scan_parameters",
-            Self::RepeatedScan => "repeated_scan",
-            Self::BadProgression => "bad_progression",
-            Self::ZeroStep => "zero_step",
-            Self::DamagedSegment => "damaged_segment",
-            Self::Truncated => "truncated",
-            Self::CorruptScanData => "corrupt_scan_data",
-            Self::BadRestartMarker => "bad_restart_marker",
-            Self::UnfinishedProgression => "unfinished_progression",
-        }
-    }
-
     /// Whether coefficients are missing or in doubt. Other warnings leave them whole.
     pub fn is_damage(self) -> bool {
         matches!(
@@ -63,6 +73,7 @@ impl Warning {
                 | Self::CorruptScanData
                 | Self::BadRestartMarker
                 | Self::UnfinishedProgression
+                | Self::StrayMarker
         )
     }
 

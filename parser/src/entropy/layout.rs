@@ -1,6 +1,55 @@
 //! The order of a scan's blocks (A.2).
 
-use crate::{Frame, Scan};
+use crate::{Frame, Process, Scan};
+
+/// Where a scan's MCUs lie in the picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Grid {
+    /// MCUs across.
+    pub columns: usize,
+    /// MCUs down.
+    pub rows: usize,
+    /// The rows of pixels in an MCU, as a numerator and a denominator.
+    height: (usize, usize),
+}
+
+impl Grid {
+    /// That of a scan. Alone in a scan, a component has one block to an MCU (A.2.2).
+    pub fn of(frame: &Frame, scan: &Scan) -> Self {
+        match scan.components[..] {
+            [index] => Self::of_component(frame, index),
+            _ => Self::with_units(frame, 1, 1),
+        }
+    }
+
+    /// That of a component's blocks.
+    pub fn of_component(frame: &Frame, index: usize) -> Self {
+        let component = &frame.components[index];
+        Self::with_units(frame, component.horizontal_sampling, component.vertical_sampling)
+    }
+
+    /// Cuts an interleaved MCU into so many parts.
+    fn with_units(frame: &Frame, across: u8, down: u8) -> Self {
+        // Where the others have a block, a lossless file has one sample (H.1.1).
+        let side = if frame.process == Process::Lossless { 1 } else { 8 };
+        let (most_across, most_down) = frame.largest_sampling();
+        Self {
+            columns: (frame.width as usize * usize::from(across)).div_ceil(side * most_across),
+            rows: (frame.height as usize * usize::from(down)).div_ceil(side * most_down),
+            height: (side * most_down, down.into()),
+        }
+    }
+
+    /// The number of MCUs.
+    pub fn count(&self) -> usize {
+        self.columns * self.rows
+    }
+
+    /// The first row of pixels of the MCU with this index.
+    pub fn top(&self, mcu: usize) -> usize {
+        mcu / self.columns * self.height.0 / self.height.1
+    }
+}
 
 /// How a scan cuts the picture into MCUs.
 pub(super) struct Layout {
@@ -40,11 +89,13 @@ impl Slot {
 
 impl Layout {
     pub fn new(frame: &Frame, scan: &Scan) -> Self {
+        let grid = Grid::of(frame, scan);
+        let (mcu_columns, mcu_rows) = (grid.columns, grid.rows);
         // A.2.2: alone in a scan, a component has one block to an MCU, and no padding.
         if let [component] = scan.components[..] {
             return Self {
-                mcu_columns: frame.components[component].block_columns,
-                mcu_rows: frame.components[component].block_rows,
+                mcu_columns,
+                mcu_rows,
                 slots: vec![Slot { component, member: 0, x: 0, y: 0, across: 1, down: 1 }],
             };
         }
@@ -62,7 +113,6 @@ impl Layout {
             };
             slots.extend((0..across * down).map(slot));
         }
-        let (mcu_columns, mcu_rows) = frame.mcu_grid();
         Self { mcu_columns, mcu_rows, slots }
     }
 

@@ -10,25 +10,28 @@ use super::restart::Intervals;
 use super::scan_decoder::{ScanDecoder, Span};
 use super::stripe::Stripe;
 use super::unstuff::unstuff;
-use super::{arithmetic, progressive};
-use crate::cpu::Cpu;
+use crate::cpu::{Cpu, Instructions, with_best};
 use crate::sink::Sink;
-use crate::{Coding, Component, Scan, Structure, Warning};
+use crate::{Component, Scan, Structure, Warning};
 
 /// Decodes the scans, and returns for each the share of its MCUs that was there.
-pub(super) fn decode(
-    cpu: impl Cpu,
+pub(super) fn decode<'a>(
+    instructions: Instructions,
     structure: &Structure,
-    scans: &[&Scan],
-    sink: &mut impl Sink,
+    scans: &[&'a Scan<'a>],
+    decoders: Vec<Box<dyn ScanDecoder + 'a>>,
+    sink: &mut dyn Sink,
     warnings: &mut Vec<Warning>,
 ) -> Vec<f64> {
     let frame = &structure.frame;
     let (mcu_columns, mcu_rows) = frame.mcu_grid();
     let mut stripes: Vec<_> =
         frame.components.iter().map(|component| Stripe::new(component, mcu_columns)).collect();
-    let mut readers: Vec<_> =
-        scans.iter().map(|scan| ScanReader::new(cpu, structure, scan)).collect();
+    let mut readers: Vec<_> = scans
+        .iter()
+        .zip(decoders)
+        .map(|(scan, decoder)| ScanReader::new(structure, scan, decoder))
+        .collect();
     for scan in scans.iter().filter(|scan| scan.is_first_pass()) {
         scan.components.iter().for_each(|&index| stripes[index].first_passes += 1);
     }
@@ -45,7 +48,7 @@ pub(super) fn decode(
         for reader in &mut readers {
             reader.read_mcu_row(mcu_row, &mut stripes, warnings);
         }
-        cpu.run(
+        with_best!(instructions, |cpu| cpu.run(
             #[inline(always)]
             || {
                 for (index, (stripe, component)) in
@@ -54,14 +57,16 @@ pub(super) fn decode(
                     stripe.flush(cpu, index, component, mcu_row, sink);
                 }
             },
-        );
+        ));
     }
     readers.iter().map(|reader| reader.decoded as f64 / reader.layout.mcu_count() as f64).collect()
 }
 
-/// End-of-band runs and arithmetic coding let a few bytes stand for millions of blank blocks. Any
-/// file is believed for a blank page at 600 dpi. One that claims more is believed for a million
-/// blocks, and for 64 more with each of its bytes. Passing a block eight times counts as having it.
+/// The MCU rows to decode at most, so that a tiny file cannot take minutes.
+///
+/// End-of-band runs and arithmetic coding let a few bytes stand for millions of blank blocks. Up to
+/// a blank page at 600 dpi, all are decoded. Of a larger picture, a million blocks are, and another
+/// 64 for each byte of the file. Every eight scans over a block count as one block.
 fn plausible_rows(structure: &Structure, scans: &[&Scan]) -> usize {
     const BLANK_PAGE: usize = 3 << 20;
     let frame = &structure.frame;
@@ -92,14 +97,10 @@ struct ScanReader<'a> {
 }
 
 impl<'a> ScanReader<'a> {
-    fn new(cpu: impl Cpu, structure: &Structure, scan: &'a Scan<'a>) -> Self {
+    fn new(structure: &Structure, scan: &'a Scan<'a>, decoder: Box<dyn ScanDecoder + 'a>) -> Self {
         let frame = &structure.frame;
         let layout = Layout::new(frame, scan);
         let (intervals, first) = Intervals::new(scan, layout.mcu_count());
-        let decoder = match frame.coding {
-            Coding::Huffman => progressive::decoder(cpu, scan),
-            Coding::Arithmetic => arithmetic::decoder(scan, &layout),
-        };
         let rows_each = usize::from(frame.components[scan.components[0]].vertical_sampling)
             / layout.slots[0].down;
         let mut reader = Self {

@@ -10,12 +10,17 @@ mod restart;
 mod scan_decoder;
 mod sequential;
 mod stripe;
+mod trace;
 mod unstuff;
 
-use crate::cpu::{Cpu, Instructions, with_best};
+use crate::cpu::{Instructions, with_best};
 use crate::sink::Sink;
-use crate::{Coding, Error, ErrorKind, Process, Scan, Structure, Warning};
+use crate::{Coding, Error, ErrorKind, Frame, Process, Scan, Structure, Warning};
+pub use layout::Grid;
+use layout::Layout;
 use progression::Progression;
+use scan_decoder::ScanDecoder;
+pub use trace::{Ending, Event, Leftover, Place, Stretch, trace};
 
 /// Choices that change the speed and never the result.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +43,10 @@ pub struct Outcome {
 }
 
 /// Decodes every scan into `sink`.
+///
+/// # Errors
+///
+/// [`ErrorKind::Unsupported`] for a lossless file.
 pub fn decode(
     structure: &Structure,
     sink: &mut impl Sink,
@@ -46,30 +55,34 @@ pub fn decode(
     if structure.frame.process == Process::Lossless {
         return Err(Error::new(ErrorKind::Unsupported, "a lossless JPEG has no DCT coefficients"));
     }
-    Ok(with_best!(tuning.instructions, |cpu| decode_on(cpu, structure, sink, tuning)))
-}
-
-fn decode_on(
-    cpu: impl Cpu,
-    structure: &Structure,
-    sink: &mut impl Sink,
-    tuning: Tuning,
-) -> Outcome {
     let frame = &structure.frame;
     let mut warnings = structure.warnings.clone();
     let scans = usable_scans(structure, &mut warnings);
     let shares = if frame.coding == Coding::Huffman && frame.process != Process::Progressive {
-        let decode =
-            |scan: &&Scan| sequential::decode(cpu, frame, scan, sink, tuning, &mut warnings);
+        let decode = |scan: &&Scan| sequential::decode(frame, scan, sink, tuning, &mut warnings);
         scans.iter().map(decode).collect()
     } else {
-        lockstep::decode(cpu, structure, &scans, sink, &mut warnings)
+        let decoders = scans.iter().map(|scan| scan_decoder(tuning.instructions, frame, scan));
+        let decoders = decoders.collect();
+        lockstep::decode(tuning.instructions, structure, &scans, decoders, sink, &mut warnings)
     };
     let mut progression = Progression::new(frame);
     for (scan, share) in scans.iter().zip(shares) {
         progression.add(scan, share, &mut warnings);
     }
-    progression.into_outcome(warnings)
+    Ok(progression.into_outcome(warnings))
+}
+
+/// The decoder of a progressive or arithmetic scan.
+fn scan_decoder<'a>(
+    instructions: Instructions,
+    frame: &Frame,
+    scan: &'a Scan<'a>,
+) -> Box<dyn ScanDecoder + 'a> {
+    match frame.coding {
+        Coding::Huffman => with_best!(instructions, |cpu| progressive::decoder(cpu, scan)),
+        Coding::Arithmetic => arithmetic::decoder(scan, &Layout::new(frame, scan)),
+    }
 }
 
 /// The scans that have data, less those that would hand a component to the sink twice.

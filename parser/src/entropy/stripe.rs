@@ -60,7 +60,7 @@ impl Stripe {
         index: usize,
         component: &Component,
         mcu_row: usize,
-        sink: &mut impl Sink,
+        sink: &mut dyn Sink,
     ) {
         let top = mcu_row * self.rows.len();
         for (y, row) in (top..).zip(&mut self.rows) {

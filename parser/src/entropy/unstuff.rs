@@ -2,6 +2,7 @@
 //! loops need not look for them.
 
 use crate::markers::code::{RST0, RST7};
+use crate::markers::restart_offsets;
 
 /// Why [`unstuff`] returned.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,11 +35,8 @@ pub(super) fn unstuff(raw: &mut &[u8], out: &mut Vec<u8>, full: usize) -> Stop {
                 out.push(0xff);
                 *raw = rest;
             }
-            // A reserved marker is junk or damage: whatever is decoded from it will tell.
-            _ => {
-                out.push(0xff);
-                *raw = after;
-            }
+            // A stray marker: nothing can be trusted until the next restart.
+            _ => *raw = &after[restart_offsets(after).next().unwrap_or(after.len())..],
         }
     }
     Stop::Full

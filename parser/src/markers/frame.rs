@@ -161,7 +161,7 @@ impl Frame {
         ((self.width as usize).div_ceil(8 * across), (self.height as usize).div_ceil(8 * down))
     }
 
-    fn largest_sampling(&self) -> (usize, usize) {
+    pub(crate) fn largest_sampling(&self) -> (usize, usize) {
         self.components.iter().fold((1, 1), |(across, down), component| {
             (
                 across.max(component.horizontal_sampling.into()),

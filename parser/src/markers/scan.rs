@@ -1,6 +1,6 @@
 //! The scan header (B.2.3), with the tables in force when it was read.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use super::tables::{Class, Tables};
 use super::{Coding, Conditioning, Frame, HuffmanSpec, Process, Segment};
@@ -26,6 +26,8 @@ pub struct Scan<'a> {
     pub restart_interval: u16,
     /// The entropy-coded data.
     pub data: &'a [u8],
+    /// Where `data` starts in the file.
+    pub(crate) data_offset: usize,
     /// For each of `components`.
     pub(crate) tables: Vec<EntropyTables<'a>>,
     pub(crate) restart_markers: Vec<u8>,
@@ -65,10 +67,14 @@ impl<'a> Scan<'a> {
             approximation_low: approximation & 15,
             restart_interval: tables.restart_interval,
             data: segment.scan_data,
+            data_offset: segment.offset + segment.length - segment.scan_data.len(),
             tables: Vec::new(),
             restart_markers: segment.restart_markers,
             terminated: false,
         };
+        if segment.has_stray_marker {
+            Warning::StrayMarker.note(warnings);
+        }
         scan.settle_parameters(frame.process, count, warnings)?;
         for &[id, slots] in specs.as_chunks().0 {
             // Some writers give several components one id; they are then meant in order.
@@ -87,6 +93,23 @@ impl<'a> Scan<'a> {
             return Err(Error::malformed("more than 10 blocks in an MCU"));
         }
         Ok(scan)
+    }
+
+    /// Where [`Scan::data`] is in the file.
+    pub fn data_range(&self) -> Range<usize> {
+        self.data_offset..self.data_offset + self.data.len()
+    }
+
+    /// Whether zero bytes would read as the same AC value, not zero, at frequency after frequency.
+    /// No picture is like that. Where they read as flat blocks, long runs of them are common.
+    #[doc(hidden)]
+    pub fn reads_zeros_as_noise(&self) -> bool {
+        /// A steady slope fills the first few frequencies of every block alike.
+        const NARROWEST_BAND: usize = 5;
+        let has_value = |tables: &EntropyTables| tables.ac.symbols.first().is_some_and(|s| s & 15 > 0);
+        self.is_first_pass()
+            && self.band().count() >= NARROWEST_BAND
+            && self.tables.iter().any(has_value)
     }
 
     /// The coefficients that the scan codes, in zigzag order.
@@ -135,13 +158,11 @@ impl<'a> Scan<'a> {
         warnings: &mut Vec<Warning>,
     ) -> Result<EntropyTables<'a>, Error> {
         let (dc_slot, ac_slot) = (slots >> 4, slots & 15);
-        let is_huffman_dct = frame.coding == Coding::Huffman && frame.process != Process::Lossless;
-        let mut huffman = |used: bool, class, slot| {
-            if used && is_huffman_dct {
-                tables.huffman(class, slot, warnings)
-            } else {
-                Ok(HuffmanSpec::EMPTY)
-            }
+        let mut huffman = |used: bool, class, slot| match (frame.coding, frame.process, class) {
+            (Coding::Huffman, Process::Lossless, Class::Dc) => Ok(tables.lossless_huffman(slot)),
+            (Coding::Arithmetic, ..) | (_, Process::Lossless, _) => Ok(HuffmanSpec::EMPTY),
+            _ if used => tables.huffman(class, slot, warnings),
+            _ => Ok(HuffmanSpec::EMPTY),
         };
         Ok(EntropyTables {
             dc_slot,

@@ -23,6 +23,8 @@ pub struct Segment<'a> {
     pub(crate) after_junk: bool,
     /// The number, 0 to 7, of each restart marker in `scan_data`.
     pub(crate) restart_markers: Vec<u8>,
+    /// Whether `scan_data` holds a marker that has no business there.
+    pub(crate) has_stray_marker: bool,
 }
 
 impl Segment<'_> {
@@ -68,8 +70,9 @@ impl<'a> Iterator for Segments<'a> {
 
     fn next(&mut self) -> Option<Segment<'a>> {
         let rest = &self.bytes[self.position..];
-        let skipped =
-            rest.windows(2).position(|pair| is_marker(pair[0], pair[1]) || pair == [0xff, TEM])?;
+        let skipped = rest
+            .windows(2)
+            .position(|pair| starts_segment(pair[0], pair[1]) || pair == [0xff, TEM])?;
         let (marker, body) = (rest[skipped + 1], &rest[skipped + 2..]);
         let wanted = match (marker, body) {
             (TEM | RST0..=EOI, _) => 0,
@@ -78,12 +81,12 @@ impl<'a> Iterator for Segments<'a> {
         };
         let (content, after) = body.split_at(wanted.min(body.len()));
         let mut restart_markers = Vec::new();
-        let scan_length = match marker {
+        let (scan_length, has_stray_marker) = match marker {
             SOS => vectorized(
                 #[inline(always)]
                 || scan_length(after, &mut restart_markers),
             ),
-            _ => 0,
+            _ => (0, false),
         };
         let segment = Segment {
             marker,
@@ -94,6 +97,7 @@ impl<'a> Iterator for Segments<'a> {
             truncated: content.len() < wanted,
             after_junk: rest[..skipped].iter().any(|&byte| byte != 0xff),
             restart_markers,
+            has_stray_marker,
         };
         self.position =
             if marker == EOI { self.bytes.len() } else { segment.offset + segment.length };
@@ -102,38 +106,57 @@ impl<'a> Iterator for Segments<'a> {
 }
 
 /// Codes below SOF0 are reserved: where they appear they are damage, not structure.
-#[inline(always)]
-fn is_marker(first: u8, second: u8) -> bool {
+fn starts_segment(first: u8, second: u8) -> bool {
     (first == 0xff) & (SOF0..=COM).contains(&second)
 }
 
-/// The length of the entropy-coded data at the start of `bytes`.
+/// In scan data, `0xFF` may be followed only by a stuffed zero or by fill (B.1.1.5).
 #[inline(always)]
-fn scan_length(bytes: &[u8], restart_markers: &mut Vec<u8>) -> usize {
-    let mut position = 0;
+fn is_marker(first: u8, second: u8) -> bool {
+    (first == 0xff) & (TEM..=COM).contains(&second)
+}
+
+/// The length of the entropy-coded data at the start of `bytes`, and whether it has a stray marker.
+#[inline(always)]
+fn scan_length(bytes: &[u8], restart_markers: &mut Vec<u8>) -> (usize, bool) {
+    let (mut position, mut has_stray) = (0, false);
     while let Some(at) = find_marker(bytes, position) {
         match bytes[at + 1] {
             marker @ RST0..=RST7 => restart_markers.push(marker - RST0),
-            _ if is_stray(&bytes[at..], restart_markers.len()) => {}
-            _ => return at,
+            _ if is_stray(&bytes[at..], restart_markers.len()) => has_stray = true,
+            _ => return (at, has_stray),
         }
         position = at + 2;
     }
-    bytes.len()
+    (bytes.len(), has_stray)
 }
 
-/// Whether the marker that starts `bytes` is damage within a scan: no segment would end where its
-/// length says, and the restart markers go on after it, with at most one lost.
+/// Whether the marker that starts `bytes` is damage within a scan, rather than the scan's end.
 fn is_stray(bytes: &[u8], restarts_before: usize) -> bool {
-    let [_, marker, high, low, ..] = *bytes else { return false };
-    let after_segment = bytes.get(2 + usize::from(u16::from_be_bytes([high, low])));
-    let goes_on = |at: usize| {
-        let number = usize::from(bytes[at + 1].wrapping_sub(RST0));
-        [restarts_before % 8, (restarts_before + 1) % 8].contains(&number)
+    /// Eight Huffman tables with every symbol take less.
+    const LONGEST_TABLES: usize = 2200;
+    let length = bytes.get(2..4).map_or(0, |pair| usize::from(pair[0]) << 8 | usize::from(pair[1]));
+    let ends_at_marker = bytes.get(2 + length) == Some(&0xff);
+    // The restart markers go on after it, with at most one lost.
+    let restarts_go_on = || {
+        find_marker(bytes, 2).is_some_and(|at| {
+            let number = usize::from(bytes[at + 1].wrapping_sub(RST0));
+            [restarts_before % 8, (restarts_before + 1) % 8].contains(&number)
+        })
     };
-    !matches!(marker, SOI | EOI | SOS)
-        && after_segment != Some(&0xff)
-        && find_marker(bytes, 2).is_some_and(goes_on)
+    match bytes[1] {
+        SOI | EOI => false,
+        SOS => length > 14,
+        DRI | DNL if length > 4 => true,
+        DHT | DAC | DQT if length > LONGEST_TABLES => true,
+        DHT | DAC | DQT | DRI | DNL | APP0..=APP15 | COM => {
+            !ends_at_marker && (length > LONGEST_TABLES || restarts_go_on())
+        }
+        // It stands alone, and is allowed between segments.
+        TEM => bytes.get(2) != Some(&0xff) || bytes.get(3) == Some(&0),
+        ..SOF0 => true,
+        _ => !ends_at_marker,
+    }
 }
 
 /// Where each restart marker stands in the data of a scan.

@@ -116,8 +116,14 @@ impl<'a> Reader<'a, '_> {
                 check_pixels(frame, self.limits)?;
             }
             (DNL, &[high, low]) => {
-                if let Some(frame) = self.frame.as_mut().filter(|frame| frame.height == 0) {
-                    frame.set_height(u16::from_be_bytes([high, low]));
+                // B.2.5: after the first scan it gives the height, or ends the frame early.
+                let height = u16::from_be_bytes([high, low]);
+                let applies = |frame: &&mut Frame| {
+                    frame.height == 0
+                        || self.scans.len() == 1 && (1..frame.height).contains(&height.into())
+                };
+                if let Some(frame) = self.frame.as_mut().filter(applies) {
+                    frame.set_height(height);
                     check_pixels(frame, self.limits)?;
                 }
             }

@@ -135,6 +135,14 @@ impl<'a> Tables<'a> {
         *self.quantization.get(usize::from(slot))?
     }
 
+    /// The table of a lossless scan. Only the plain walk reads it, and takes any table as it is.
+    pub fn lossless_huffman(&self, slot: u8) -> HuffmanSpec<'a> {
+        let defined = self.huffman[0].get(usize::from(slot)).copied().flatten();
+        defined
+            .or(annex_k::HUFFMAN[0].get(usize::from(slot)).copied())
+            .unwrap_or(HuffmanSpec::EMPTY)
+    }
+
     /// Tables are checked here, on use, since files carry broken ones that no scan names.
     pub fn huffman(
         &self,

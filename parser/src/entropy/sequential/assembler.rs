@@ -16,10 +16,10 @@ const BATCH: usize = 2048;
 /// A batch, an unfinished MCU before it, and room to write a vector past the end.
 const CAPACITY: usize = BATCH + 10 * 64 + 32;
 
-pub(super) struct Assembler<'a, S> {
+pub(super) struct Assembler<'a> {
     frame: &'a Frame,
     layout: &'a Layout,
-    sink: &'a mut S,
+    sink: &'a mut dyn Sink,
     warnings: &'a mut Vec<Warning>,
     intervals: Intervals<'a>,
     /// The MCUs still to come in this restart interval; `None` after damage, until the next.
@@ -37,12 +37,12 @@ pub(super) struct Assembler<'a, S> {
     dc: [i16; CAPACITY],
 }
 
-impl<'a, S: Sink> Assembler<'a, S> {
+impl<'a> Assembler<'a> {
     pub fn new(
         frame: &'a Frame,
         layout: &'a Layout,
         (intervals, first): (Intervals<'a>, Range<usize>),
-        sink: &'a mut S,
+        sink: &'a mut dyn Sink,
         warnings: &'a mut Vec<Warning>,
     ) -> Self {
         Self {

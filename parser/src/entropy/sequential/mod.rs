@@ -23,7 +23,7 @@ use std::cell::Cell;
 use super::Tuning;
 use super::layout::Layout;
 use super::restart::Intervals;
-use crate::cpu::Cpu;
+use crate::cpu::{Instructions, with_best};
 use crate::sink::Sink;
 use crate::{Frame, Scan, Warning};
 use assembler::Assembler;
@@ -39,7 +39,6 @@ thread_local! {
 
 /// Decodes one scan, and returns the share of its MCUs that was there.
 pub(super) fn decode<S: Sink>(
-    cpu: impl Cpu,
     frame: &Frame,
     scan: &Scan,
     sink: &mut S,
@@ -47,18 +46,8 @@ pub(super) fn decode<S: Sink>(
     warnings: &mut Vec<Warning>,
 ) -> f64 {
     let layout = Layout::new(frame, scan);
-
     let decode = |part: &Part, sink: &mut S| {
-        let (mut cache, mut round) = SPARE.take().unwrap_or_default();
-        let automaton = Automaton::new(scan, &layout, &mut cache);
-        let (mut window, mut warnings) = (Window::new(part.data), Vec::new());
-        let intervals = Intervals::within(scan, layout.mcu_count(), part.intervals.clone());
-        let mut assembler = Assembler::new(frame, &layout, intervals, sink, &mut warnings);
-        while round.tokenize(cpu, &automaton, &mut window)
-            && round.pieces().all(|tokens| assembler.take(cpu, tokens))
-        {}
-        SPARE.set(Some((cache, round)));
-        (assembler.decoded, warnings)
+        decode_part(tuning.instructions, frame, scan, &layout, part, sink)
     };
     let results = match tuning.threads {
         0 | 1 => vec![decode(&Part::whole(scan), sink)],
@@ -66,4 +55,28 @@ pub(super) fn decode<S: Sink>(
     };
     results.iter().flat_map(|(_, found)| found).for_each(|warning| warning.note(warnings));
     results.iter().map(|(decoded, _)| decoded).sum::<usize>() as f64 / layout.mcu_count() as f64
+}
+
+/// Returns the number of MCUs decoded. The sink is called for thousands of coefficients at a time,
+/// so a copy of the decoder for each kind of sink would not pay.
+fn decode_part(
+    instructions: Instructions,
+    frame: &Frame,
+    scan: &Scan,
+    layout: &Layout,
+    part: &Part,
+    sink: &mut dyn Sink,
+) -> (usize, Vec<Warning>) {
+    let (mut cache, mut round) = SPARE.take().unwrap_or_default();
+    let automaton = Automaton::new(scan, layout, &mut cache);
+    let (mut window, mut warnings) = (Window::new(part.data), Vec::new());
+    let intervals = Intervals::within(scan, layout.mcu_count(), part.intervals.clone());
+    let mut assembler = Assembler::new(frame, layout, intervals, sink, &mut warnings);
+    with_best!(instructions, |cpu| {
+        while round.tokenize(cpu, &automaton, &mut window)
+            && round.pieces().all(|tokens| assembler.take(cpu, tokens))
+        {}
+    });
+    SPARE.set(Some((cache, round)));
+    (assembler.decoded, warnings)
 }
