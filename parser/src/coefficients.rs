@@ -48,11 +48,21 @@ pub struct Plane {
 /// Decodes the quantized coefficients of the first picture in `bytes`.
 ///
 /// The result takes 129 bytes for each block.
+///
+/// # Errors
+///
+/// Those of [`parse`], and also [`ErrorKind::Unsupported`] for a lossless file, which has no
+/// coefficients; [`ErrorKind::Truncated`] for one that holds almost none of the picture that it
+/// claims; and [`ErrorKind::OutOfMemory`]. Other damage gives [`Coefficients::warnings`].
 pub fn read_coefficients(bytes: &[u8], limits: &Limits) -> Result<Coefficients, Error> {
     read_coefficients_with(bytes, limits, Tuning::default())
 }
 
 /// [`read_coefficients`] on a chosen path.
+///
+/// # Errors
+///
+/// The same.
 pub fn read_coefficients_with(
     bytes: &[u8],
     limits: &Limits,

@@ -34,6 +34,10 @@ impl Default for Limits {
 
 impl Limits {
     /// Refuses an `amount` that is over the given limit.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::LimitExceeded`], with a message that gives the limit.
     pub fn check(&self, limit: Limit, amount: u64) -> Result<(), Error> {
         let (most, unit) = match limit {
             Limit::Pixels => (self.max_pixels, "pixels"),

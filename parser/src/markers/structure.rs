@@ -29,6 +29,14 @@ impl Structure<'_> {
 }
 
 /// Reads the headers of the first picture in `bytes`, without decoding any block.
+///
+/// # Errors
+///
+/// - [`ErrorKind::NotJpeg`] if the bytes do not start as a JPEG does.
+/// - [`ErrorKind::Malformed`] if a header before the first scan is beyond repair.
+/// - [`ErrorKind::Truncated`] if the file ends before its first scan.
+/// - [`ErrorKind::Unsupported`] for hierarchical JPEG, JPEG-LS, or more than four components.
+/// - [`ErrorKind::LimitExceeded`] if the file passes one of `limits`.
 pub fn parse<'a>(bytes: &'a [u8], limits: &Limits) -> Result<Structure<'a>, Error> {
     limits.check(Limit::Bytes, bytes.len() as u64)?;
     if !bytes.starts_with(&[0xff, SOI]) {

@@ -1,5 +1,28 @@
 //! A scan's Huffman tables and block order as one state machine: a step is two look-ups, and the
 //! end of a block is a transition like any other.
+//!
+//! Take a grey picture with the tables of Annex K. Its first block has a DC difference of 3, and the
+//! AC values −1, 0 and 1. That is four symbols, each a code and the bits of its value:
+//!
+//! ```text
+//! bit     0        5      8        13     17
+//!         011 11   00 0   1100 1   1010   …
+//!         DC, 3    −1     0, 1     end of block
+//! ```
+//!
+//! The first state says "zigzag place 0, use the DC table". That table is indexed by the next eleven
+//! bits, `01111000110`, which hold the first two symbols whole. Its entry has a token for each, with
+//! its place counted from the state's, and says that the two take 8 bits. One addition of state and
+//! entry gives both tokens their true places:
+//!
+//! | step | state            | entry                    | tokens at places | bits | next state       |
+//! | ---- | ---------------- | ------------------------ | ---------------- | ---- | ---------------- |
+//! | 1    | place 0, DC      | +0 and +1                | 0 and 1          | 8    | place 2, AC      |
+//! | 2    | place 2, AC      | +1, and +65 for the end  | 3 and 67         | 9    | place 0, DC      |
+//!
+//! The second look-up gets the next state from the place of the last token. Every place from 63 on
+//! leads to the start of the next block, with that block's own DC table. So no step asks whether a
+//! block has ended. Where only one symbol fits the eleven bits, the first token is filler.
 
 use std::hint::cold_path;
 

@@ -5,6 +5,22 @@
 //! resynchronize, they soon fall into step. Each lane runs on into the next one's share; where both
 //! reach the same bit in the same state, the next lane is right from there on. A guess therefore
 //! costs time when it fails, and never changes the result.
+//!
+//! Here is the block that [`automaton`](super::automaton) works through, with a second lane that
+//! guesses that an MCU starts at bit 6:
+//!
+//! ```text
+//! bit      0        5      8        13     17
+//! lane 0   011 11   00 0   1100 1   1010   │ next block …
+//!          DC, 3    −1     0, 1     end    │
+//! lane 1             00    1100 1   1010   │ next block …
+//!                    DC, 0 0, 1     end    │
+//! ```
+//!
+//! At bit 8 both are at the start of a symbol, but lane 1 is one zigzag place behind, so its tokens
+//! are still wrong. The end of the block puts that right: at bit 17 both expect a new block. Lane 0's
+//! tokens are kept up to there, and lane 1's from there on. In a colour picture they must also agree
+//! on which block of the MCU is next, which takes a few blocks more.
 
 use std::array;
 use std::ops::Range;
