@@ -23,6 +23,14 @@ macro_rules! warnings {
 }
 
 warnings! {
+    /// The data holds more blocks than the picture, so decoding fell out of step somewhere.
+    OutOfStep = "out_of_step",
+    /// Zeros or text stand in place of picture data.
+    ForeignData = "foreign_data",
+    /// Some blocks hold values that no picture can have.
+    ImpossibleValues = "impossible_values",
+    /// Brightness or colour jumps in the middle of a row of blocks, and stays so.
+    ColorShift = "color_shift",
     /// The picture has so few blocks that the estimates are less sure, or missing.
     EstimateTinyPicture = "estimate_tiny_picture",
     /// Almost every block is the same flat one, so the estimates are less sure, or missing.
@@ -51,5 +59,7 @@ warnings! {
 /// What a code of [`Record::warnings`](crate::Record::warnings) means, in a sentence.
 #[cfg(feature = "audit")]
 pub fn warning_meaning(code: &str) -> Option<&'static str> {
-    Warning::ALL.iter().find(|(known, _)| *known == code).map(|&(_, meaning)| meaning)
+    let parsers = jpegauge_parser::Warning::ALL.iter().map(|rule| (rule.code(), rule.meaning()));
+    let mut all = Warning::ALL.iter().copied().chain(parsers);
+    all.find(|&(known, _)| known == code).map(|(_, meaning)| meaning)
 }

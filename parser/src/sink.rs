@@ -1,5 +1,7 @@
 //! How decoded blocks leave the decoder.
 
+use std::ops::Range;
+
 use crate::NATURAL_INDEX;
 
 /// Takes the blocks of a picture as they are decoded. MCU padding never reaches it.
@@ -66,6 +68,7 @@ pub struct BlockRow<'a> {
     pub dc: &'a [i16],
     /// False where damage took one of the scans that make up these blocks.
     pub complete: bool,
+    /// With at least 16 more after the last block's.
     pub(crate) coefficients: &'a [Coefficient],
     /// Where each block starts in `coefficients`, in coding order from this row's first block.
     pub(crate) starts: &'a [u32],
@@ -75,13 +78,41 @@ pub struct BlockRow<'a> {
 }
 
 impl BlockRow<'_> {
+    /// The AC coefficients of the block at `index` that are not zero, in zigzag order.
+    #[inline(always)]
+    pub fn ac(&self, index: usize) -> &[Coefficient] {
+        match &self.coefficients[self.span(index)] {
+            // Filler stands where the DC difference was.
+            [0, rest @ ..] | rest => rest,
+        }
+    }
+
+    /// The first `N` of [`Self::ac`], 15 at most, with filler after them if there are fewer. Nothing in this
+    /// branches on how many there are.
+    #[inline(always)]
+    pub fn first_ac<const N: usize>(&self, index: usize) -> [Coefficient; N] {
+        let Range { start, end } = self.span(index);
+        let start = start + usize::from(self.coefficients[start] == 0);
+        let next = &self.coefficients[start..start + N];
+        std::array::from_fn(|offset| next[offset] * u32::from(start + offset < end))
+    }
+
+    #[inline(always)]
+    fn span(&self, index: usize) -> Range<usize> {
+        // Runs are nearly always of one or two, and a division would take as long as the rest.
+        let (mcu, within) = match self.run as usize {
+            run @ (1 | 2) => (index >> (run - 1), index & (run - 1)),
+            run => (index / run, index % run),
+        };
+        let place = mcu * self.stride as usize + within;
+        self.starts[place] as usize..self.starts[place + 1] as usize
+    }
+
     /// Writes the block at `index` in row-major order over `block`, which must hold zeros.
     #[inline(always)]
     pub fn fill(&self, index: usize, block: &mut [i16; 64]) {
-        let place = (index as u32 / self.run * self.stride + index as u32 % self.run) as usize;
-        let span = self.starts[place] as usize..self.starts[place + 1] as usize;
-        // Filler comes only first. Looking for it keeps the compiler from vectorizing this, which is slower.
-        for &coefficient in self.coefficients[span].iter().rev().take_while(|&&each| each != 0) {
+        // None is zero. Looking for one keeps the compiler from vectorizing this, which is slower.
+        for &coefficient in self.ac(index).iter().take_while(|&&each| each != 0) {
             let (_, zigzag, value) = unpack(coefficient);
             block[usize::from(NATURAL_INDEX[zigzag] & 63)] = value;
         }

@@ -18,13 +18,18 @@ pub struct Claims {
 pub fn read(structure: &Structure) -> Claims {
     let mut claims = Claims::default();
     for segment in segments(&structure.bytes[..structure.scans[0].offset]) {
-        match (segment.marker, segment.payload.strip_prefix(b"Exif\0\0")) {
+        match (segment.marker, exif_of(segment.payload)) {
             (APP1, Some(tiff)) if claims.camera.is_none() => claims.read_exif(tiff),
             (COMMENT, _) if claims.comment.is_none() => claims.comment = text(segment.payload),
             _ => {}
         }
     }
     claims
+}
+
+/// The TIFF structure in an APP1 segment. The byte before it is padding, which some cameras fill.
+fn exif_of(payload: &[u8]) -> Option<&[u8]> {
+    payload.strip_prefix(b"Exif\0")?.get(1..)
 }
 
 impl Claims {

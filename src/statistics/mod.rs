@@ -230,7 +230,10 @@ impl Sink for Collector {
 
     #[inline(always)]
     fn coefficients(&mut self, coefficients: &[Coefficient]) {
-        self.ac.add(coefficients);
+        vectorized(
+            #[inline(always)]
+            || self.ac.add(coefficients),
+        );
     }
 
     #[inline(always)]

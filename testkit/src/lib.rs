@@ -3,6 +3,7 @@
 mod edit;
 #[cfg(feature = "libjpeg")]
 pub mod libjpeg;
+mod lossless;
 mod picture;
 pub mod reference;
 mod scene;
@@ -10,5 +11,6 @@ pub mod shared;
 pub mod writer;
 
 pub use edit::{Edit, corpus};
+pub use lossless::lossless;
 pub use picture::{Picture, Plane, zigzag_order};
 pub use scene::{Rgb, dead_leaves};

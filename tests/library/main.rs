@@ -2,6 +2,7 @@
 
 mod audit;
 mod compare;
+mod damage;
 mod encoders;
 mod estimates;
 mod history;

@@ -106,7 +106,8 @@ impl<'a> Scan<'a> {
     pub fn reads_zeros_as_noise(&self) -> bool {
         /// A steady slope fills the first few frequencies of every block alike.
         const NARROWEST_BAND: usize = 5;
-        let has_value = |tables: &EntropyTables| tables.ac.symbols.first().is_some_and(|s| s & 15 > 0);
+        let has_value =
+            |tables: &EntropyTables| tables.ac.symbols.first().is_some_and(|s| s & 15 > 0);
         self.is_first_pass()
             && self.band().count() >= NARROWEST_BAND
             && self.tables.iter().any(has_value)

@@ -1,6 +1,7 @@
 //! Files that have lost something. What is given as decoded must be right.
 
-use jpegauge_parser::{Coefficients, Warning};
+use jpegauge_parser::internals::{Ending, Event, trace};
+use jpegauge_parser::{Coefficients, Limits, Warning, parse};
 use testkit::libjpeg::{self, Layout};
 use testkit::{Edit, corpus};
 
@@ -120,5 +121,37 @@ fn a_restart_marker_that_became_another_marker_costs_one_interval() {
             let damaged = read(&clean.spliced(at + 1..at + 2, &[marker])).unwrap();
             assert_eq!(share_that_is_right(&damaged), 15.0 / 16.0);
         }
+    }
+}
+
+#[test]
+fn nothing_after_a_stray_marker_is_taken_for_picture_until_the_next_restart() {
+    for (clean, least) in [(leaves(Layout::default()), 0.2), (with_restarts(false), 15.0 / 16.0)] {
+        for marker in [0x01, 0x79, 0xc0, 0xf3] {
+            let damaged = read(&clean.spliced(5000..5002, &[0xff, marker])).unwrap();
+            assert!(damaged.warnings.contains(&Warning::StrayMarker));
+            assert!((least..1.0).contains(&share_that_is_right(&damaged)));
+        }
+    }
+}
+
+/// libjpeg's restart markers tell where every 24th MCU starts.
+#[test]
+fn the_slow_pass_finds_each_mcu_where_it_starts() {
+    for progressive in [false, true] {
+        let file = leaves(Layout { progressive, restart_interval: 24, ..Layout::default() });
+        let (mut starts, mut count) = (Vec::new(), 0);
+        trace(&parse(&file, &Limits::default()).unwrap(), &mut |event| match event {
+            Event::Mcu(place) if place.mcu > 0 && place.mcu % 24 == 0 => {
+                starts.push(place.offset - 2)
+            }
+            Event::Mcu(place) => count += usize::from(place.scan == 0),
+            Event::End(place, ending) => {
+                assert!(matches!(ending, Ending::Whole) && file[place.offset] == 0xff)
+            }
+            _ => {}
+        });
+        starts.sort();
+        assert_eq!((starts, count), (file.markers(0xd0..0xd8), 24 * 16 - 15));
     }
 }

@@ -1,0 +1,55 @@
+//! Bytes in scan data that no encoder wrote.
+
+use jpegauge_parser::Scan;
+
+/// This many zero bytes would be over 60 equal AC values in a row.
+const LEAST_ZEROS: usize = 64;
+/// Coded data is printable for this long once in 10⁵⁰ places, unless it repeats.
+const LEAST_TEXT: usize = 128;
+/// A flat or evenly patterned area repeats a few bytes; text has more different ones than this.
+const FEWEST_LETTERS: u32 = 20;
+
+/// Where a run of zero bytes starts, as an unreadable sector leaves it. Every file is searched.
+pub(super) fn zeros(scan: &Scan, data: &[u8]) -> Option<usize> {
+    const PROBE: usize = 8;
+    if !scan.reads_zeros_as_noise() {
+        return None;
+    }
+    let probes = data.as_chunks::<{ LEAST_ZEROS - PROBE }>().0.iter().enumerate();
+    probes.filter(|(_, chunk)| chunk[..PROBE] == [0; PROBE]).find_map(|(index, chunk)| {
+        let at = index * chunk.len();
+        let start = at - data[..at].iter().rev().take_while(|&&byte| byte == 0).count();
+        data[start..].starts_with(&[0; LEAST_ZEROS]).then_some(start)
+    })
+}
+
+/// Where text starts, such as a server's error page after half a download.
+pub(super) fn text(data: &[u8]) -> Option<usize> {
+    let mut start = 0;
+    for run in data.split(|&byte| !is_printable(byte)) {
+        let letters = || run.iter().fold(0u128, |seen, byte| seen | 1 << byte).count_ones();
+        if run.len() >= LEAST_TEXT && letters() >= FEWEST_LETTERS {
+            return Some(start);
+        }
+        start += run.len() + 1;
+    }
+    None
+}
+
+/// Where a marker stands within the data of one restart interval (B.1.1.5).
+pub(super) fn marker(data: &[u8]) -> Option<usize> {
+    memchr::memchr_iter(0xff, data).find(|at| !matches!(data.get(at + 1), None | Some(0 | 0xff)))
+}
+
+/// Whether bytes after the last block are what writers pad with: one value repeated, or text.
+pub(super) fn is_padding(bytes: &[u8]) -> bool {
+    /// Fewer may be alike, or printable, by chance.
+    const TELLING: usize = 4;
+    bytes.iter().all(|byte| matches!(byte, 0 | 0xff))
+        || bytes.len() >= TELLING && bytes.iter().all(|&byte| byte == bytes[0])
+        || bytes.len() >= 2 * TELLING && bytes.iter().copied().all(is_printable)
+}
+
+fn is_printable(byte: u8) -> bool {
+    byte.is_ascii_graphic() || byte.is_ascii_whitespace()
+}
