@@ -151,5 +151,4 @@ pub use {
 #[doc(hidden)]
 pub mod internals {
     pub use crate::estimate::fitting;
-    pub use crate::pixel::{Picture, jpeg_luma};
 }

@@ -2,12 +2,11 @@
 
 use image::imageops::{FilterType, resize};
 use image::{DynamicImage, ImageFormat};
-use jpegauge::internals::{Picture, jpeg_luma};
-use jpegauge::{Limits, Record, Status, analyze};
-use testkit::libjpeg::{Settings, decode, decode_luma, encode};
+use jpegauge::{Record, Status, analyze};
+use testkit::libjpeg::{Settings, decode, encode};
 use testkit::{Rgb, corpus, dead_leaves, shared};
 
-use crate::{encoded, png, psnr, with_pixels};
+use crate::{encoded, png, with_pixels};
 
 fn spatial(record: &Record) -> [Option<f64>; 2] {
     [record.wang_score, record.npbm]
@@ -31,93 +30,6 @@ fn the_worked_values_come_out() {
         let record = analyze(&shared::read(&format!("originals/test/kodak/{name}.png")));
         assert_eq!(spatial(&record).map(|value| format!("{:.4}", value.unwrap())), expected);
     }
-}
-
-#[test]
-fn our_own_pixels_are_libjpegs() {
-    for sampling in [None, Some((1, 1)), Some((2, 1)), Some((1, 2)), Some((2, 2)), Some((4, 1))] {
-        for (width, height, quality) in [(61, 45, 30), (64, 48, 100), (3, 17, 80)] {
-            let file = encode(
-                &dead_leaves(width, height, 8),
-                Settings { sampling, ..Settings::libjpeg(quality) },
-            );
-            let Picture { color, luma, .. } = Picture::decode(&file, &Limits::default()).unwrap();
-            let rgb =
-                (0..width * height).flat_map(|index| color.rgb_at(index % width, index / width));
-            assert!(luma.samples == decode_luma(&file), "luma of {sampling:?} at {width}");
-            assert!(rgb.eq(decode(&file).samples), "colour of {sampling:?} at {width}");
-        }
-    }
-}
-
-#[test]
-fn the_quick_luma_is_libjpegs_within_rounding() {
-    for sampling in [None, Some((1, 1)), Some((2, 1)), Some((1, 2)), Some((2, 2))] {
-        for (width, height) in [(64, 48), (72, 48), (64, 56), (61, 45), (67, 35), (3, 17)] {
-            for settings in [Settings::libjpeg(70), Settings::mozjpeg(70)] {
-                let file =
-                    encode(&dead_leaves(width, height, 8), Settings { sampling, ..settings });
-                let luma = jpeg_luma(&file, true, &Limits::default()).unwrap();
-                let is_near =
-                    luma.samples.iter().zip(decode_luma(&file)).all(|(a, b)| a.abs_diff(b) <= 1);
-                assert!(is_near, "{sampling:?} at {width} × {height}");
-            }
-        }
-    }
-}
-
-#[test]
-#[ignore = "reads ../shared"]
-fn every_public_file_has_libjpegs_luma_or_a_reason() {
-    for file in shared::jpegs() {
-        let record = with_pixels(&file.bytes);
-        if file.row["djpeg_exit"] == "0"
-            && matches!(record.color, Some("grey" | "ycbcr"))
-            && record.status == Status::Ok
-        {
-            let luma = jpeg_luma(&file.bytes, true, &Limits::default()).unwrap();
-            assert!(psnr(&luma.samples, &decode_luma(&file.bytes)) > 50.0, "{}", file.name);
-        }
-        if record.status == Status::Ok
-            && (record.process != Some("lossless") || file.name.contains("huffman/32x32x8_gray"))
-        {
-            assert!(!record.warnings.contains(&"pixels_unavailable"), "{}", file.name);
-        }
-    }
-}
-
-#[test]
-#[ignore = "reads ../shared"]
-fn twelve_bit_dnl_and_lossless_files_show_the_same_picture() {
-    let luma = |name| {
-        jpeg_luma(&shared::read(&format!("jpegs/jpegsuite/{name}.jpg")), true, &Limits::default())
-            .unwrap()
-    };
-    for name in [
-        "extended_arithmetic/32x32x12_grayscale",
-        "baseline/32x32x8_dnl",
-        "lossless_huffman/32x32x8_grayscale",
-        "lossless_huffman/32x32x16_grayscale",
-    ] {
-        assert!(
-            psnr(&luma(name).samples, &luma("baseline/32x32x8_grayscale").samples) > 45.0,
-            "{name}"
-        );
-    }
-}
-
-#[test]
-#[ignore = "reads ../shared"]
-fn a_lossless_file_has_the_right_pixels_or_none() {
-    let decode = |name| {
-        let file = shared::read(&format!("jpegs/jpegsuite/lossless_huffman/32x32x8_{name}.jpg"));
-        jpegauge::internals::Picture::decode(&file, &Limits::default())
-            .map(|picture| picture.color.samples)
-    };
-    assert!(
-        psnr(&decode("rgb_interleaved").unwrap(), &decode("ycbcr_interleaved").unwrap()) > 40.0
-    );
-    assert!(decode("restarts").is_err());
 }
 
 #[test]
@@ -187,17 +99,6 @@ fn every_bitmap_format_and_depth_gives_the_same_metrics() {
             (expected, Some("bitmap"), vec![])
         );
     }
-}
-
-#[test]
-fn transparent_pixels_are_laid_over_white() {
-    let veiled = image::RgbaImage::from_fn(32, 32, |x, _| [0, 0, 0, 8 * x as u8].into());
-    let file = encoded(veiled.into(), ImageFormat::Png);
-    assert_eq!(
-        Picture::decode(&file, &Limits::default()).unwrap().luma.row(0)[..3],
-        [255, 247, 239]
-    );
-    assert!(analyze(&file).warnings.contains(&"alpha_flattened"));
 }
 
 #[test]

@@ -5,7 +5,8 @@ use std::io::Cursor;
 use image::{ImageDecoder, ImageError, ImageFormat, ImageReader};
 use jpegauge_parser::Limit;
 
-use super::{guarded, tiff_palette, to_eight_bits, zeros};
+use super::tiff::Tiff;
+use super::{guarded, to_eight_bits, zeros};
 use crate::pixel::Raster;
 use crate::{Error, ErrorKind, Limits};
 
@@ -22,14 +23,15 @@ pub(crate) fn is_bitmap(bytes: &[u8]) -> bool {
 }
 
 fn format(bytes: &[u8]) -> Option<ImageFormat> {
-    use ImageFormat::{Bmp, Png, Pnm, Tiff, WebP};
-    image::guess_format(bytes).ok().filter(|format| matches!(format, Bmp | Png | Pnm | Tiff | WebP))
+    use ImageFormat::{Bmp, Png, Pnm, WebP};
+    let other = || image::guess_format(bytes).ok().filter(|f| matches!(f, Bmp | Png | Pnm | WebP));
+    Tiff::new(bytes).map(|_| ImageFormat::Tiff).or_else(other)
 }
 
 impl Bitmap {
     pub fn decode(bytes: &[u8], limits: &Limits) -> Result<Self, Error> {
         limits.check(Limit::Bytes, bytes.len() as u64)?;
-        let Some((grey, colors)) = tiff_palette::as_grey(bytes) else {
+        let Some((grey, colors)) = Tiff::new(bytes).and_then(|tiff| tiff.as_grey()) else {
             return Self::decode_directly(bytes, limits);
         };
         let Self { pixels, precision, was_flattened } = Self::decode_directly(&grey, limits)?;
@@ -42,7 +44,8 @@ impl Bitmap {
 
     fn decode_directly(bytes: &[u8], limits: &Limits) -> Result<Self, Error> {
         guarded(|| {
-            let mut reader = ImageReader::new(Cursor::new(bytes)).with_guessed_format()?;
+            let mut reader = ImageReader::new(Cursor::new(bytes));
+            format(bytes).into_iter().for_each(|format| reader.set_format(format));
             let mut allowance = image::Limits::default();
             allowance.max_alloc = Some(limits.max_pixels.saturating_mul(16).max(1 << 26));
             reader.limits(allowance);
@@ -58,7 +61,9 @@ impl Bitmap {
             let sample_bytes = kind.bytes_per_pixel() / kind.channel_count();
             let mut samples = narrowed(samples, sample_bytes);
             let channels = if kind.has_color() { 3 } else { 1 };
-            let was_flattened = kind.has_alpha() && flatten(&mut samples, channels);
+            let is_premultiplied = Tiff::new(bytes).is_some_and(|tiff| tiff.is_premultiplied());
+            let was_flattened =
+                kind.has_alpha() && flatten(&mut samples, channels, is_premultiplied);
             let pixels =
                 Raster { width: width as usize, height: height as usize, channels, samples };
             Ok(Self { pixels, precision: 8 * sample_bytes, was_flattened })
@@ -86,15 +91,19 @@ fn narrowed(samples: Vec<u8>, sample_bytes: u8) -> Vec<u8> {
 }
 
 /// Lays the pixels over white and drops their alpha. Returns whether any let the white through.
-fn flatten(samples: &mut Vec<u8>, channels: usize) -> bool {
+fn flatten(samples: &mut Vec<u8>, channels: usize, is_premultiplied: bool) -> bool {
     let (pixels, mut is_opaque) = (samples.len() / (channels + 1), true);
     for pixel in 0..pixels {
         let source = pixel * (channels + 1);
         let alpha = u32::from(samples[source + channels]);
         is_opaque &= alpha == 255;
         for channel in 0..channels {
-            let darkness = u32::from(255 - samples[source + channel]);
-            samples[pixel * channels + channel] = 255 - ((darkness * alpha + 127) / 255) as u8;
+            let sample = u32::from(samples[source + channel]);
+            let darkness = match is_premultiplied {
+                true => alpha.saturating_sub(sample),
+                false => ((255 - sample) * alpha + 127) / 255,
+            };
+            samples[pixel * channels + channel] = 255 - darkness as u8;
         }
     }
     samples.truncate(pixels * channels);

@@ -1,9 +1,12 @@
 //! From the bytes of any picture to 8-bit pixels.
 
 mod bitmap;
-mod libraries;
+mod lossless;
 mod reconstruct;
-mod tiff_palette;
+mod samples;
+#[cfg(test)]
+mod tests;
+mod tiff;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -31,7 +34,7 @@ impl Picture {
         }
         let structure = parse(bytes, limits)?;
         match structure.frame.process {
-            Process::Lossless => libraries::lossless(&structure),
+            Process::Lossless => lossless::picture(&structure),
             _ => reconstruct::picture(bytes, limits),
         }
     }
@@ -46,7 +49,7 @@ impl From<Raster> for Picture {
 /// The luma of a JPEG, by the quickest way. `is_clean` says that it breaks no rule.
 pub fn jpeg_luma(bytes: &[u8], is_clean: bool, limits: &Limits) -> Result<Raster, Error> {
     let structure = parse(bytes, limits)?;
-    let quick = is_clean.then(|| libraries::luma(&structure)).flatten();
+    let quick = is_clean.then(|| samples::luma(&structure)).flatten();
     quick.map_or_else(|| Ok(Picture::decode(bytes, limits)?.luma), Ok)
 }
 

@@ -1,11 +1,10 @@
 //! Pixels from our own coefficients, with libjpeg's rounding and upsampling. This reads every DCT
 //! file, and true PSNR is defined by these very pixels.
 
-use jpegauge_parser::internals::vectorized;
 use jpegauge_parser::{Coefficients, Color, Frame, Plane, read_coefficients};
 
-use super::{Picture, to_eight_bits, zeros};
-use crate::pixel::{Raster, dct};
+use super::{Picture, samples, zeros};
+use crate::pixel::Raster;
 use crate::{Error, Limits};
 
 pub(super) fn picture(bytes: &[u8], limits: &Limits) -> Result<Picture, Error> {
@@ -24,7 +23,7 @@ fn from_planes(frame: &Frame, planes: Vec<Plane>) -> Result<Picture, Error> {
     let mut full = Vec::new();
     for (plane, own) in planes.into_iter().zip(factors) {
         let size = [(width * own[0]).div_ceil(largest[0]), (height * own[1]).div_ceil(largest[1])];
-        let stored = samples(&plane, size, frame.precision)?;
+        let stored = samples::of_plane(&plane, size, frame.precision)?;
         full.push(if own == largest {
             stored
         } else {
@@ -53,35 +52,6 @@ fn from_planes(frame: &Frame, planes: Vec<Plane>) -> Result<Picture, Error> {
     } else {
         color.into()
     })
-}
-
-fn samples(plane: &Plane, [width, height]: [usize; 2], precision: u8) -> Result<Raster, Error> {
-    let mut samples = zeros((width * height) as u64)?;
-    let middle = 1 << (precision - 1);
-    let narrow = |sample: i32| match precision {
-        8 => (sample + 128).clamp(0, 255) as u8,
-        _ => to_eight_bits((sample + middle).max(0) as u16, precision),
-    };
-    vectorized(
-        #[inline(always)]
-        || {
-            for (band, blocks) in
-                samples.chunks_mut(8 * width).zip(plane.blocks.chunks(plane.block_columns))
-            {
-                for (left, block) in (0..width).step_by(8).zip(blocks) {
-                    for (row, values) in
-                        band.chunks_mut(width).zip(dct::inverse(block, &plane.steps))
-                    {
-                        row[left..]
-                            .iter_mut()
-                            .zip(values)
-                            .for_each(|(sample, value)| *sample = narrow(value));
-                    }
-                }
-            }
-        },
-    );
-    Ok(Raster { width, height, channels: 1, samples })
 }
 
 /// Doubling weighs the nearer sample 3 to 1, with rounding that alternates; other ratios repeat it.
