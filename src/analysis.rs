@@ -7,7 +7,7 @@ use crate::description::{Description, describe};
 use crate::estimate::{Carrier, Subject};
 use crate::history::History;
 use crate::npsnr::Scores;
-use crate::pixel::{Bitmap, Raster, SpatialMetrics, past};
+use crate::pixel::{Bitmap, Edges, Raster, SpatialMetrics, past};
 use crate::record::Findings;
 use crate::statistics::{Sampled, Statistics};
 use crate::warning::Warning;
@@ -104,12 +104,13 @@ fn with_pixels(
             ..findings
         };
     };
-    let findings = Findings { spatial: SpatialMetrics::of(&luma), ..findings };
-    let shows_no_past = findings.history.as_ref().is_some_and(|found| found.earlier.is_empty());
-    match structure.frame.process == Process::Lossless || shows_no_past {
-        true => with_past(findings, &luma, &luma, structure.steps(0)),
-        false => findings,
+    if findings.history.is_none() && structure.frame.process != Process::Lossless {
+        return Findings {
+            spatial: SpatialMetrics::of(Edges::of(&luma).as_ref(), None),
+            ..findings
+        };
     }
+    with_past(findings, &luma, &luma, structure.steps(0))
 }
 
 fn analyze_bitmap(bytes: &[u8], limits: &Limits) -> Result<Record, Error> {
@@ -127,31 +128,37 @@ fn analyze_bitmap(bytes: &[u8], limits: &Limits) -> Result<Record, Error> {
     let warnings = was_flattened.then_some(Warning::AlphaFlattened.code()).into_iter().collect();
     let condition = Condition { warnings, decoded_share: Some(1.0), ..Condition::default() };
     let luma = pixels.luma();
-    let findings =
-        Findings { spatial: SpatialMetrics::of(&luma), ..Findings::new(description, condition) };
-    Ok(with_past(findings, &luma, &pixels, None).into())
+    Ok(with_past(Findings::new(description, condition), &luma, &pixels, None).into())
 }
 
-/// Searches the pixels for earlier saves. `last_steps` are those of the JPEG that they come from.
+/// Measures the pixels, and searches them for saves before those that are known. `last_steps` are
+/// those of the JPEG that they come from.
 fn with_past(
-    findings: Findings,
+    mut findings: Findings,
     luma: &Raster,
     color: &Raster,
     last_steps: Option<&[u16; 64]>,
 ) -> Findings {
     let ends_in_save = last_steps.is_some();
-    let Some(past) = past::find(luma, color, last_steps) else {
+    let known = findings.history.take().map_or_else(Vec::new, |history| history.earlier);
+    let later = last_steps.map(|&steps| past::Later::of(steps, &known));
+    let edges = Edges::of(luma);
+    let past = edges.as_ref().and_then(|edges| past::find(edges, color, later.as_ref()));
+    let spatial = SpatialMetrics::of(edges.as_ref(), past.as_ref().and_then(|past| past.resized));
+    let Some(past) = past else {
         return Findings {
-            history: Some(History { earlier: Vec::new(), ends_in_save }),
+            spatial,
+            history: Some(History { earlier: known, ends_in_save }),
             ..findings
         };
     };
     let carrier =
         Carrier { is_lossy: ends_in_save, has_color: findings.description.color != Some("grey") };
     Findings {
+        spatial,
         estimate: estimate::with_past(findings.estimate, carrier, &past.saves, &past.coefficients),
         scores: if ends_in_save { findings.scores } else { Scores::of(&[past.coefficients], 8) },
-        history: Some(History { earlier: past.saves, ends_in_save }),
+        history: Some(History { earlier: [past.saves, known].concat(), ends_in_save }),
         ..findings
     }
 }

@@ -32,6 +32,8 @@ const FEWEST_VALUES: u32 = 8;
 const REACH_OF_ZEROS: f32 = 3.5;
 /// The belief that counts scatter by chance alone is worth so many bins.
 const PRIOR_BINS: f32 = 6.0;
+/// A rise of so many standard deviations is more than chance.
+const CLEAR_RISE: f32 = 2.0;
 
 /// Teeth that are blurred by more than this share of their spacing have merged.
 const MERGED: f32 = 0.33;
@@ -44,6 +46,7 @@ pub struct Comb {
     pub index: usize,
     pub step: u16,
     noise: f32,
+    is_resized: bool,
     /// The magnitude of the first bin.
     first: usize,
     bins: Vec<Bins>,
@@ -60,7 +63,7 @@ pub struct Comb {
 
 impl Comb {
     pub fn new(counts: &Counts) -> Option<Self> {
-        let &Counts { index, step, noise, ref by_magnitude } = counts;
+        let &Counts { index, step, noise, is_resized, ref by_magnitude } = counts;
         let first = (REACH_OF_ZEROS * noise / f32::from(step) + 1.5) as usize;
         let values = by_magnitude.get(first..)?;
         let total: u32 = values.iter().sum();
@@ -92,6 +95,7 @@ impl Comb {
             index,
             step,
             noise,
+            is_resized,
             first,
             bins,
             freedom,
@@ -107,6 +111,28 @@ impl Comb {
         self.degrees / 2.0 * (1.0 - self.dispersion.recip())
     }
 
+    /// Whether any step could keep its teeth in this frequency.
+    pub fn could_show(&self, passage: Passage) -> bool {
+        passage.wear(self.index, self.step, self.is_resized).blur < MERGED
+    }
+
+    /// Whether a step's first tooth holds clearly more values than the gap before it.
+    pub fn rises_to(&self, earlier_step: u16, passage: Passage) -> bool {
+        let spacing =
+            passage.wear(self.index, earlier_step, self.is_resized).gain * f32::from(earlier_step);
+        let [gap, tooth] = [0.55, 1.0].map(|centre| {
+            let near = self.values().filter(|(value, _)| (value / spacing - centre).abs() < 0.2);
+            near.map(|(_, count)| count).sum::<f32>()
+        });
+        tooth - gap > CLEAR_RISE * (tooth + gap).sqrt()
+    }
+
+    /// The middle of each bin, with its count.
+    fn values(&self) -> impl Iterator<Item = (f32, f32)> {
+        let values = (self.first..).map(|magnitude| magnitude as f32 * f32::from(self.step));
+        values.zip(self.bins.iter().flat_map(|bins| bins.counts))
+    }
+
     /// How strong a pattern like that of mozjpeg's trellis is.
     pub fn trellis(&self) -> f32 {
         self.freedom.trellis
@@ -116,9 +142,8 @@ impl Comb {
     pub fn share_astray(&self, earlier_step: u16) -> f32 {
         let (width, spacing) = (f32::from(self.step), f32::from(earlier_step));
         let (mut astray, mut total) = (0.0, 0.0);
-        for (magnitude, count) in (self.first..).zip(self.bins.iter().flat_map(|bins| bins.counts))
-        {
-            let beyond = magnitude as f32 * width % spacing;
+        for (value, count) in self.values() {
+            let beyond = value % spacing;
             let is_astray = beyond.min(spacing - beyond) > width / 2.0 + 2.0 * self.noise;
             (astray, total) = (astray + if is_astray { count } else { 0.0 }, total + count);
         }
@@ -138,7 +163,7 @@ impl Comb {
     /// The logarithm of the likelihood ratio between an earlier save with this step and none,
     /// divided by the dispersion: the spikes that drawn lines leave then prove little.
     pub fn evidence(&self, earlier_step: u16, passage: Passage) -> f32 {
-        let wear = passage.wear(self.index, earlier_step);
+        let wear = passage.wear(self.index, earlier_step, self.is_resized);
         let spacing = wear.gain * f32::from(earlier_step);
         let variance = (self.noise / spacing).powi(2) + wear.blur.powi(2);
         // Equal steps leave no comb, and shrunken teeth of nearly equal ones look like a trellis's work.
@@ -221,14 +246,12 @@ fn scatter(bins: &[Bins]) -> (f32, f32) {
 
 /// A later rise has to be much clearer to win, since drawn lines leave spikes at large values.
 fn first_clear_rise(counts: &[u32]) -> Option<usize> {
-    /// In standard deviations.
-    const CLEAR: f32 = 2.0;
     let (mut lowest, mut clearest, mut place) = (f32::MAX, 0.0, None);
     for (index, count) in counts.iter().map(|&count| count as f32).enumerate() {
         if count > lowest {
             let rise = (count - lowest) / (count + lowest + 1.0).sqrt();
             let merit = rise / (index as f32 + 4.0);
-            if rise > CLEAR && merit > clearest {
+            if rise > CLEAR_RISE && merit > clearest {
                 (clearest, place) = (merit, Some(index));
             }
         }

@@ -1,6 +1,6 @@
 //! What the search for an earlier save reads: how often each magnitude occurs in each frequency.
 
-use super::passage::Wear;
+use super::passage::Passage;
 use crate::statistics::ComponentStatistics;
 
 /// The standard deviation by which rounding the pixels between two saves moves a coefficient:
@@ -17,6 +17,8 @@ pub(crate) struct Counts {
     pub step: u16,
     /// The standard deviation of what moved the coefficients since the save that is looked for.
     pub noise: f32,
+    /// Whether the picture was resized since then.
+    pub is_resized: bool,
     /// From magnitude 0 on.
     pub by_magnitude: Vec<u32>,
 }
@@ -30,12 +32,19 @@ impl Counts {
         let (histogram, step) = (component.histogram(index), component.steps[index]);
         let magnitudes = 0..=histogram.largest_magnitude().min(MAGNITUDES as u32 - 1);
         let by_magnitude = magnitudes.map(|each| histogram.count_of_magnitude(each)).collect();
-        (step > 0).then_some(Self { index, step, noise: ROUNDING_NOISE, by_magnitude })
+        (step > 0).then_some(Self {
+            index,
+            step,
+            noise: ROUNDING_NOISE,
+            is_resized: false,
+            by_magnitude,
+        })
     }
 
     /// The histogram as an earlier save with this step had it. `None` if that cannot be told,
     /// because a bin holds several of its values or noise has mixed them.
-    pub(super) fn before(&self, step: u16, wear: Wear) -> Option<Self> {
+    pub(super) fn before(&self, step: u16, passage: Passage) -> Option<Self> {
+        let wear = passage.wear(self.index, step, self.is_resized);
         let (width, spacing) = (f32::from(self.step), wear.gain * f32::from(step));
         let noise = self.noise.hypot(wear.blur * spacing);
         // Values between the teeth are left out. Some teeth would get more of them than others,
@@ -54,6 +63,12 @@ impl Counts {
                 by_magnitude[tooth] += count;
             }
         }
-        Some(Self { index: self.index, step, noise: ROUNDING_NOISE, by_magnitude })
+        Some(Self {
+            index: self.index,
+            step,
+            noise: ROUNDING_NOISE,
+            is_resized: false,
+            by_magnitude,
+        })
     }
 }

@@ -132,9 +132,12 @@ impl Trial {
         each.filter(|each| each.1 != 0.0)
     }
 
-    /// Of the roughness in the low frequencies.
+    /// Of the roughness in the frequencies where teeth could show.
     fn explained_share(&self, combs: &Combs) -> f32 {
-        self.judged(combs).map(|each| each.1).sum::<f32>() / combs.roughness(LOW_FREQUENCIES)
+        let all = combs.lowest(self.passage.frequencies());
+        let roughness: f32 =
+            all.filter(|comb| comb.could_show(self.passage)).map(Comb::roughness).sum();
+        self.judged(combs).map(|each| each.1).sum::<f32>() / roughness.max(1.0)
     }
 
     fn convinces(&self, combs: &Combs, is_recovered: bool) -> bool {
@@ -159,6 +162,19 @@ impl Trial {
             && all >= FEWEST_JUDGED
             && agreeing >= least_agreeing
             && total > LEAST_SHARE * roughness
+            && (!self.passage.is_clamped() || self.explained_share(combs) > LEAST_SHARE)
+            && (self.passage.is_sharp() || self.has_teeth(combs))
+    }
+
+    /// A very coarse table's broad tooth at zero can pass for the fall of any histogram. So one
+    /// whose steps lie beyond the values of many frequencies has to show other teeth in a few.
+    fn has_teeth(&self, combs: &Combs) -> bool {
+        let all =
+            combs.lowest(self.passage.frequencies()).filter(|comb| comb.could_show(self.passage));
+        let rises =
+            |(comb, _): &(&Comb, f32)| comb.rises_to(self.tables.luma[comb.index], self.passage);
+        3 * self.judged(combs).count() > 2 * all.count()
+            || self.judged(combs).filter(rises).count() as f32 >= FEWEST_JUDGED
     }
 
     /// A save between this one and the later one whose histograms the combs are. It moves each
@@ -201,7 +217,6 @@ impl Trial {
             recovered[comb.index] = is_sure.then_some(step);
             total += evidence;
         }
-        let was_clamped = self.passage.is_clamped();
-        EarlierSave { was_clamped, ..EarlierSave::new(self.tables, recovered, total) }
+        EarlierSave::new(self.tables, recovered, total)
     }
 }

@@ -44,7 +44,7 @@ pub(crate) fn of(statistics: &Statistics) -> Option<History> {
 
 /// The saves that show in some histograms, the earliest first.
 pub(crate) fn saves_in(histograms: Histograms) -> Vec<EarlierSave> {
-    chain(&Combs::new(histograms), None, MOST_EARLIER_SAVES)
+    chain(&Combs::new(histograms), Some(Passage::Mixed), MOST_EARLIER_SAVES)
 }
 
 /// `later` is what the values went through, if they were recovered from a later save.
@@ -77,7 +77,7 @@ fn with_its_past(
     let recovered = |index: usize| {
         let step =
             if save.family == Family::Unknown { save.recovered[index]? } else { save.steps[index] };
-        (combs.histograms)(index)?.before(step, passage.wear(index, step))
+        (combs.histograms)(index)?.before(step, passage)
     };
     let mut saves =
         if most > 1 { chain(&Combs::new(&recovered), Some(passage), most - 1) } else { Vec::new() };

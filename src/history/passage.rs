@@ -33,7 +33,7 @@ pub struct Wear {
 
 impl Passage {
     /// For a row-major frequency and its earlier step. The numbers were chosen on training pictures.
-    pub fn wear(self, index: usize, step: u16) -> Wear {
+    pub fn wear(self, index: usize, step: u16, is_resized: bool) -> Wear {
         match self {
             Self::Clean => Wear { strays: 0.04, blur: 0.0, gain: 1.0 },
             Self::Mixed => Wear { strays: 0.35, blur: 0.0, gain: 1.0 },
@@ -44,7 +44,13 @@ impl Passage {
                 let blur = noise / f32::from(ANNEX_K_LUMA[index]);
                 // So does the shrinking, down to about quality 20.
                 let coarseness = (f32::from(step) / f32::from(ANNEX_K_LUMA[index])).min(2.5);
-                Wear { strays: 0.15, blur, gain: 1.0 - (0.025 + 0.06 * depth) * coarseness }
+                // A filter's overshoot is clamped too, which softens every edge once more.
+                let softened = if is_resized { 1.0 - 0.13 * depth } else { 1.0 };
+                Wear {
+                    strays: 0.15,
+                    blur,
+                    gain: softened * (1.0 - (0.025 + 0.06 * depth) * coarseness),
+                }
             }
         }
     }

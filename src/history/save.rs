@@ -16,9 +16,6 @@ pub(crate) struct EarlierSave {
     pub recovered: [Option<u16>; 64],
     /// The logarithm of the likelihood ratio against no such save, less what it overstates.
     pub evidence: f64,
-    /// Whether most blocks were clamped to black or white afterwards, as in text. Their values
-    /// then lie near the multiples of the steps, not on them.
-    pub was_clamped: bool,
     /// The column and row at which its first whole block starts.
     pub offset: (usize, usize),
     /// The picture's size now over its size then.
@@ -35,7 +32,6 @@ impl EarlierSave {
             quality: equivalent_quality(&tables.luma),
             recovered,
             evidence: evidence.into(),
-            was_clamped: false,
             offset: (0, 0),
             scale: 1.0,
         }

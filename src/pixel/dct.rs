@@ -37,6 +37,33 @@ pub(crate) fn forward(block: &[f32; 64]) -> [f32; 64] {
     coefficients
 }
 
+/// The weight of each of the eight places in each frequency.
+pub(crate) fn basis_by_place() -> &'static Matrix<f32> {
+    &BASIS[1]
+}
+
+/// Eight one-dimensional DCTs side by side. Takes the samples by place, and gives them by frequency.
+#[inline(always)]
+pub(crate) fn down_the_lanes(samples: impl Fn(usize) -> [f32; 8]) -> Matrix<f32> {
+    // Even frequencies are symmetric about the middle and odd ones antisymmetric, which halves the work.
+    let [mut even, mut odd] = [[[0.0; 8]; 4]; 2];
+    for (place, (even, odd)) in even.iter_mut().zip(&mut odd).enumerate() {
+        let (near, far) = (samples(place), samples(7 - place));
+        for lane in 0..8 {
+            (even[lane], odd[lane]) = (near[lane] + far[lane], near[lane] - far[lane]);
+        }
+    }
+    let mut coefficients = [[0.0; 8]; 8];
+    for (frequency, (sums, factors)) in coefficients.iter_mut().zip(&BASIS[0]).enumerate() {
+        for (factor, values) in factors.iter().zip(if frequency % 2 == 0 { &even } else { &odd }) {
+            for lane in 0..8 {
+                sums[lane] += factor * values[lane];
+            }
+        }
+    }
+    coefficients
+}
+
 #[inline(always)]
 fn product(left: &[[f32; 8]], right: &Matrix<f32>) -> Matrix<f32> {
     let mut product = [[0.0; 8]; 8];

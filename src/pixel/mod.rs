@@ -9,4 +9,5 @@ mod spatial;
 pub(crate) use decode::{Bitmap, is_bitmap};
 pub use decode::{Picture, jpeg_luma};
 pub use raster::Raster;
+pub(crate) use spatial::Edges;
 pub use spatial::{SpatialMetrics, blockiness_map};

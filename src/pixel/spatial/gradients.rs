@@ -14,6 +14,9 @@ pub struct Gradients {
     pub sums: Vec<u64>,
     /// The same with each difference capped.
     pub capped_sums: Vec<u64>,
+    /// The capped sum of how far each difference stands out from the two beside it. A slope has
+    /// none of this, so it shows a faint grid better.
+    pub kinks: Vec<u64>,
     /// How often the difference changes its sign from one pair of rows to the next.
     pub zero_crossings: u64,
 }
@@ -21,17 +24,27 @@ pub struct Gradients {
 impl Gradients {
     pub fn between_rows(plane: &Raster) -> Self {
         let pairs = plane.height - 1;
-        let mut all = Self { sums: vec![0; pairs], capped_sums: vec![0; pairs], zero_crossings: 0 };
+        let mut all = Self {
+            sums: vec![0; pairs],
+            capped_sums: vec![0; pairs],
+            kinks: vec![0; pairs],
+            zero_crossings: 0,
+        };
         vectorized(
             #[inline(always)]
             || {
                 for y in 0..pairs {
                     // Above the first row stands its copy, which crosses nothing.
-                    let [above, upper, lower] =
-                        [y.saturating_sub(1), y, y + 1].map(|y| plane.row(y).chunks(STRETCH));
-                    for ((above, upper), lower) in above.zip(upper).zip(lower) {
-                        let (mut sum, mut capped_sum, mut crossings) = (0u16, 0u16, 0u16);
-                        for ((&above, &upper), &lower) in above.iter().zip(upper).zip(lower) {
+                    let rows = [y.saturating_sub(1), y, y + 1, pairs.min(y + 2)];
+                    let [above, upper, lower, below] = rows.map(|y| plane.row(y).chunks(STRETCH));
+                    for (((above, upper), lower), below) in above.zip(upper).zip(lower).zip(below) {
+                        let [mut sum, mut capped_sum, mut kinks, mut crossings] = [0u16; 4];
+                        for (((&above, &upper), &lower), &below) in
+                            above.iter().zip(upper).zip(lower).zip(below)
+                        {
+                            let step = i16::from(lower) - i16::from(upper);
+                            let kink = 3 * step - (i16::from(below) - i16::from(above));
+                            kinks += kink.unsigned_abs().min(CAP.into());
                             sum += u16::from(upper.abs_diff(lower));
                             capped_sum += u16::from(upper.abs_diff(lower).min(CAP));
                             crossings +=
@@ -39,6 +52,7 @@ impl Gradients {
                         }
                         all.sums[y] += u64::from(sum);
                         all.capped_sums[y] += u64::from(capped_sum);
+                        all.kinks[y] += u64::from(kinks);
                         all.zero_crossings += u64::from(crossings);
                     }
                 }

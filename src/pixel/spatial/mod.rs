@@ -12,8 +12,10 @@ mod wang;
 use jpegauge_parser::internals::vectorized;
 
 use super::Raster;
+use super::past::Axis;
+use crate::warning::Warning;
 use gradients::Gradients;
-use grid::Grid;
+use grid::{Grid, Profile};
 
 /// The least width and height.
 const SMALLEST: usize = 16;
@@ -32,15 +34,17 @@ pub struct SpatialMetrics {
 }
 
 impl SpatialMetrics {
-    /// The score of Wang, Sheikh and Bovik, NPBM and the grid.
-    pub fn of(luma: &Raster) -> Self {
-        if luma.width.min(luma.height) < SMALLEST {
-            return Self::missing("too_small_for_spatial_metrics");
-        }
-        let transposed = transposed(luma);
-        let [columns, rows] = Direction::both(&transposed, luma);
+    /// The score of Wang, Sheikh and Bovik, NPBM and the grid. `earlier` is the grid of a save from
+    /// before a resize; no other is looked for then.
+    pub(crate) fn of(edges: Option<&Edges>, earlier: Option<[Axis; 2]>) -> Self {
+        let Some(edges) = edges else {
+            return Self::missing(Warning::TooSmallForSpatialMetrics.code());
+        };
+        let known = |axis: Axis| Some(Grid { period: axis.period(), offset: axis.start.max(0.0) });
+        let [columns, rows] =
+            edges.directions(earlier.map_or_else(|| edges.grids(), |axes| axes.map(known)));
         let [across, down] =
-            [&columns, &rows].map(|each| wang::Features::new(&each.gradients, each.plane.width));
+            [&columns, &rows].map(|each| wang::Features::new(each.gradients, each.plane.width));
         let features = across.mean_with(&down);
         let [across, down] =
             [&columns, &rows].map(|each| npbm::mean(each.plane, each.grid.unwrap_or_default()));
@@ -52,7 +56,9 @@ impl SpatialMetrics {
             wang_zero_crossings: Some(features.zero_crossings),
             npbm: across.zip(down).map(|(across, down)| across.midpoint(down)),
             grids: [columns.grid, rows.grid].map(|grid| grid.map(Grid::in_record)),
-            warnings: wang_score.is_none().then_some("wang_score_undefined").into_iter().collect(),
+            warnings: Vec::from_iter(
+                wang_score.is_none().then_some(Warning::WangScoreUndefined.code()),
+            ),
         }
     }
 
@@ -64,12 +70,9 @@ impl SpatialMetrics {
 /// NPBM for each square of `cell` pixels, row after row; 0 where a square has no edge. It is empty
 /// for a picture that is too small.
 pub fn blockiness_map(luma: &Raster, cell: usize) -> Vec<f32> {
-    if luma.width.min(luma.height) < SMALLEST {
-        return Vec::new();
-    }
-    let transposed = transposed(luma);
+    let Some(edges) = Edges::of(luma) else { return Vec::new() };
     let [by_column, by_row] =
-        Direction::both(&transposed, luma).map(|Direction { plane, grid, .. }| {
+        edges.directions(edges.grids()).map(|Direction { plane, grid, .. }| {
             let mut cells =
                 vec![vec![(0.0, 0); plane.width.div_ceil(cell)]; plane.height.div_ceil(cell)];
             npbm::for_each_edge(plane, grid.unwrap_or_default(), |y, values| {
@@ -85,27 +88,50 @@ pub fn blockiness_map(luma: &Raster, cell: usize) -> Vec<f32> {
     both.map(|(a, b)| (a.0 + b.0) / (a.1 + b.1).max(1) as f32).collect()
 }
 
-fn transposed(luma: &Raster) -> Raster {
-    vectorized(
-        #[inline(always)]
-        || luma.transposed(),
-    )
+/// What the metrics and the search for an earlier grid both start from.
+pub(crate) struct Edges<'a> {
+    pub luma: &'a Raster,
+    transposed: Raster,
+    /// Across and down.
+    gradients: [Gradients; 2],
+    profiles: [Profile; 2],
 }
 
 /// The edges between the rows of one plane.
 struct Direction<'a> {
     plane: &'a Raster,
-    gradients: Gradients,
+    gradients: &'a Gradients,
     grid: Option<Grid>,
 }
 
-impl<'a> Direction<'a> {
-    fn both(transposed: &'a Raster, upright: &'a Raster) -> [Self; 2] {
-        let [columns, rows] = [transposed, upright].map(Gradients::between_rows);
-        let [across, down] = Grid::find([&columns.capped_sums, &rows.capped_sums]);
+impl<'a> Edges<'a> {
+    /// `None` for a picture that is too small.
+    pub fn of(luma: &'a Raster) -> Option<Self> {
+        if luma.width.min(luma.height) < SMALLEST {
+            return None;
+        }
+        let transposed = vectorized(
+            #[inline(always)]
+            || luma.transposed(),
+        );
+        let gradients = [&transposed, luma].map(Gradients::between_rows);
+        let profiles = gradients.each_ref().map(Profile::new);
+        Some(Self { luma, transposed, gradients, profiles })
+    }
+
+    /// Grids with another period than 8 that may be there, across and down, with their support.
+    pub fn other_grids(&self) -> Vec<([Grid; 2], f32)> {
+        Grid::proposals(self.profiles.each_ref())
+    }
+
+    fn grids(&self) -> [Option<Grid>; 2] {
+        Grid::find(self.profiles.each_ref())
+    }
+
+    fn directions(&self, [across, down]: [Option<Grid>; 2]) -> [Direction<'_>; 2] {
         [
-            Self { plane: transposed, gradients: columns, grid: across },
-            Self { plane: upright, gradients: rows, grid: down },
+            Direction { plane: &self.transposed, gradients: &self.gradients[0], grid: across },
+            Direction { plane: self.luma, gradients: &self.gradients[1], grid: down },
         ]
     }
 }

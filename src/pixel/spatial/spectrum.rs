@@ -17,6 +17,17 @@ const NEUTRAL: f32 = 4.0;
 /// The least support for a grid, without its strongest harmonic: one alone may be a fence.
 const CONVINCING: f32 = 2.2;
 
+/// The period of a grid that was shrunk to 0.6. Below that, little of a save is left.
+const SHORTEST_SHRUNK: f64 = 4.8;
+/// For a proposal, so many harmonics count, each with this much more than its support. These and
+/// the next three were chosen on training pictures.
+const FIRST_HARMONICS: usize = 5;
+const LENIENCE: f32 = 0.4;
+/// At most so many periods are proposed. Each needs this support, and this share of the best one's.
+const MOST_PROPOSED: usize = 5;
+const WORTH_A_LOOK: f32 = 2.0;
+const SHARE_OF_BEST: f32 = 0.3;
+
 thread_local! {
     static PLANNER: RefCell<FftPlanner<f32>> = RefCell::new(FftPlanner::new());
 }
@@ -31,6 +42,20 @@ pub struct Spectrum {
 impl Spectrum {
     pub fn new(profile: &[f32]) -> Self {
         Self { log_powers: log_powers(profile), length: profile.len() }
+    }
+
+    /// Of the profile less all that repeats every 8 pixels. The harmonics that another period shares
+    /// with that one then hardly count.
+    pub fn beside_eight(profile: &[f32]) -> Self {
+        let mut spectrum = Self::new(profile);
+        let (eighth, lobe) =
+            (spectrum.bins() as usize / 8, spectrum.bins() as usize / profile.len());
+        for (bin, power) in spectrum.log_powers.iter_mut().enumerate() {
+            if 3 * (bin % eighth).min(eighth - bin % eighth) <= 2 * lobe {
+                *power = -LENIENCE;
+            }
+        }
+        spectrum
     }
 
     /// Twice the true period has the same harmonics and as many empty ones, and half of it has only
@@ -49,6 +74,42 @@ impl Spectrum {
             .map(|period| (period, self.support(period)))
             .max_by(|a, b| a.1.total_cmp(&b.1))?;
         (support - self.harmonics(best).fold(0.0, f32::max) > CONVINCING).then_some(best)
+    }
+
+    /// The periods that two directions have the most support for together, the best first, as far
+    /// as they are worth a closer look. Only the first harmonics count, since enlarging blurs edges.
+    /// Over the whole length, each differs from the period of 8 by more than so many blocks.
+    pub fn shared_periods(both: [&Self; 2], blocks_from_eight: f64) -> Vec<(f64, f32)> {
+        let trials = 2.0 * both[0].bins().max(both[1].bins());
+        let shortest = both[0].length.min(both[1].length) as f64;
+        let [first, last] = [PERIODS.end().min(shortest / 4.0), SHORTEST_SHRUNK]
+            .map(|period| (trials / period) as u32);
+        let support = |trial: u32| {
+            let harmonics = |each: &Self| -> f32 {
+                each.harmonics(trials / f64::from(trial))
+                    .take(FIRST_HARMONICS)
+                    .map(|power| power + LENIENCE)
+                    .sum()
+            };
+            (trial, harmonics(both[0]) + harmonics(both[1]))
+        };
+        let is_apart = |&trial: &u32| {
+            (f64::from(trial) - trials / 8.0).abs() > blocks_from_eight * trials / shortest
+        };
+        let mut supported: Vec<_> = (first..=last)
+            .filter(is_apart)
+            .map(support)
+            .filter(|each| each.1 > WORTH_A_LOOK)
+            .collect();
+        let mut periods = Vec::new();
+        while periods.len() < MOST_PROPOSED
+            && let Some(&(best, support)) = supported.iter().max_by(|a, b| a.1.total_cmp(&b.1))
+        {
+            periods.push((trials / f64::from(best), support));
+            let is_other = |trial: u32| f64::from(trial.abs_diff(best)) > trials / shortest;
+            supported.retain(|each| is_other(each.0) && each.1 > SHARE_OF_BEST * periods[0].1);
+        }
+        periods
     }
 
     fn bins(&self) -> f64 {
