@@ -100,6 +100,8 @@
 
 #[cfg(feature = "audit")]
 pub mod agreement;
+#[cfg(feature = "advice")]
+pub mod advice;
 mod analysis;
 #[cfg(feature = "audit")]
 pub mod audit;
@@ -143,7 +145,7 @@ pub use {
     compare::Original,
     histogram::HistogramRow,
     warning::warning_meaning,
-    words::{Fact, Grade, Verdict, explain},
+    words::{Fact, Grade, Verdict, explain, file_size},
 };
 
 /// What the fitting tools need beyond the stable

@@ -3,12 +3,13 @@
 import subprocess
 
 import numpy as np
-import pyjpegli
 import pytest
 from PIL import Image
 
 import jpegauge
-from tools import encoders
+
+pyjpegli = pytest.importorskip("pyjpegli")
+encoders = pytest.importorskip("tools.encoders")
 
 
 def output(*command):
@@ -27,6 +28,7 @@ def ppm(corpus, tmp_path):
     return tmp_path / "leaves.ppm"
 
 
+@pytest.mark.needs("cjpeg")
 def test_every_quality_of_cjpeg(ppm):
     for quality in range(1, 101):
         for flags in ([], ["-baseline", "-progressive"], ["-grayscale"]):
@@ -39,6 +41,7 @@ def test_every_quality_of_jpegli(corpus):
         assert_named(pyjpegli.encode(pixels, 384, 256, quality), "jpegli", quality)
 
 
+@pytest.mark.needs("ffmpeg")
 def test_every_qscale_of_ffmpeg(ppm, tmp_path):
     targets = [each for q in range(2, 32) for each in ("-q:v", str(q), tmp_path / f"{q}.jpg")]
     output("ffmpeg", "-i", ppm, *targets)
@@ -46,6 +49,7 @@ def test_every_qscale_of_ffmpeg(ppm, tmp_path):
         assert_named(tmp_path / f"{qscale}.jpg", "ffmpeg", qscale)
 
 
+@pytest.mark.needs("guetzli")
 def test_guetzli_is_named_without_a_setting(corpus, tmp_path):
     for quality in ("84", "95", "100"):
         output("guetzli", "--quality", quality, corpus / "small.png", tmp_path / "out.jpg")
@@ -53,6 +57,7 @@ def test_guetzli_is_named_without_a_setting(corpus, tmp_path):
         assert (record["encoder"], record["quality"]) == ("guetzli", None)
 
 
+@pytest.mark.needs("jpegtran")
 def test_jpegtran_changes_no_statistic(corpus):
     path, coding = corpus / "leaves-q75.jpg", ["path", "bytes", "bits_per_pixel", "process"]
     for flags in (["-progressive"], ["-optimize"], ["-restart", "1"]):

@@ -1,5 +1,6 @@
 //! The command line: flags and printing, over the library.
 
+mod advise;
 mod analyze;
 mod audit;
 mod batch;
@@ -28,6 +29,7 @@ Examples:
   jpegauge photos/ --format csv             a row for each JPEG in a folder
   jpegauge lambda photo.jpg                 the Laplacian fit of each frequency
   jpegauge audit site/ --min-psnr 35        check files against a policy
+  jpegauge advise photos/                   which files can be smaller, and by how much
   jpegauge report photos/ -o report.html    a page to look at
 
 Exit status: 0 done, 1 a policy was broken, 2 wrong usage or a file could not be analyzed.";
@@ -57,6 +59,8 @@ enum Command {
     Lambda(lambda::Args),
     /// Check encoder settings against a policy
     Audit(audit::Args),
+    /// Tell whether files can be smaller, and whether that will show
+    Advise(advise::Args),
     /// List the segments, tables and scans of a file
     Inspect(inspect::Args),
     /// Write the quantized coefficients to a NumPy .npz file
@@ -92,6 +96,7 @@ fn run() -> anyhow::Result<Exit> {
         Command::Analyze(args) => analyze::run(args),
         Command::Lambda(args) => lambda::run(args),
         Command::Audit(args) => audit::run(args),
+        Command::Advise(args) => advise::run(args),
         Command::Inspect(args) => inspect::run(args),
         Command::Coefficients(args) => coefficients::run(args),
         Command::Compare(args) => compare::run(args),

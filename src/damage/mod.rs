@@ -61,7 +61,7 @@ pub(crate) fn read_sound_part(
 }
 
 /// [`read_sound_part`], with each complete row of blocks also shown to `watch`, on one thread.
-#[allow(dead_code, reason = "only optional features watch")]
+#[cfg(feature = "advice")]
 pub(crate) fn read_sound_part_watched(
     structure: &Structure,
     sampled: Sampled,

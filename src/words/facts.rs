@@ -154,7 +154,8 @@ fn file(record: &Record) -> Option<String> {
     ]))
 }
 
-fn file_size(bytes: u64) -> String {
+/// A number of bytes as people write it, such as `48.2 kB`.
+pub fn file_size(bytes: u64) -> String {
     match bytes {
         0..1_000 => format!("{bytes} B"),
         1_000..999_950 => format!("{:.1} kB", bytes as f64 / 1e3),

@@ -5,7 +5,7 @@ mod facts;
 mod history;
 mod verdict;
 
-pub use facts::{Fact, explain};
+pub use facts::{Fact, explain, file_size};
 pub use verdict::{Grade, Verdict};
 
 /// The parts that are there, with commas between them.

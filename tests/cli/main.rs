@@ -1,5 +1,6 @@
 //! The program, as users drive it.
 
+mod advise;
 mod analyze;
 mod audit;
 mod evaluate;

@@ -1,6 +1,7 @@
 //! The library through its public interface.
 
 mod audit;
+mod advice;
 mod compare;
 mod damage;
 mod encoders;

@@ -1,0 +1,123 @@
+//! The size of a scan with optimized Huffman tables, from the counts of its symbols (T.81 K.2).
+
+/// How often each symbol of one table occurs. A symbol's low four bits say how many bits of value
+/// follow its code.
+pub type Counts = [u64; 256];
+
+const LONGEST_CODE: usize = 16;
+/// A DHT segment's marker, length, slot and sixteen counts.
+const SEGMENT_BYTES: u64 = 21;
+
+/// What some tables and the symbols coded with them take.
+#[derive(Default)]
+pub struct Coded {
+    pub table_bytes: u64,
+    /// Without the stuffed zeros.
+    pub bits: u64,
+    symbols: u64,
+    /// How many symbols start with at least so many one bits.
+    leading_ones: [f64; LONGEST_CODE + 1],
+    /// How many are expected to end with at least so many.
+    trailing_ones: [f64; 8],
+}
+
+impl Coded {
+    /// Adds a table that is made for `counts`, unless there are none.
+    pub fn add(&mut self, counts: &Counts) {
+        let mut code = 0u32;
+        let lengths = code_lengths(counts);
+        let mut previous_length = 0;
+        for &(length, symbol) in &lengths {
+            code <<= length - previous_length;
+            let (count, value_bits) = (counts[usize::from(symbol)], u32::from(symbol % 16));
+            self.bits += count * u64::from(length + value_bits);
+            self.symbols += count;
+            let leading = (code << (32 - length)).leading_ones() as usize;
+            self.leading_ones[..=leading].iter_mut().for_each(|sum| *sum += count as f64);
+            for (run, sum) in (0..=value_bits + code.trailing_ones()).zip(&mut self.trailing_ones) {
+                *sum += count as f64 / f64::from(1 << run.min(value_bits));
+            }
+            (code, previous_length) = (code + 1, length);
+        }
+        if !lengths.is_empty() {
+            self.table_bytes += SEGMENT_BYTES + lengths.len() as u64;
+        }
+    }
+
+    /// The scan's bytes for each bit, which is a little over 1/8: a zero follows every 0xFF.
+    ///
+    /// No code is all ones, so eight ones in a row are the end of one symbol and the start of the
+    /// next, or lie within that start. One such run in eight falls on a byte.
+    pub fn bytes_per_bit(&self) -> f64 {
+        let across = (1..8).map(|run| self.trailing_ones[run] * self.leading_ones[8 - run]);
+        let across = across.sum::<f64>() / self.symbols.max(1) as f64;
+        let within: f64 = self.leading_ones[8..].iter().sum();
+        (1.0 + (across + within) / self.bits.max(1) as f64) / 8.0
+    }
+}
+
+/// The length and the symbol of each code, in the order of the codes.
+fn code_lengths(counts: &Counts) -> Vec<(u32, u8)> {
+    let mut symbols: Vec<u8> = (0..=255).filter(|&each| counts[usize::from(each)] > 0).collect();
+    symbols.sort_by_key(|&symbol| counts[usize::from(symbol)]);
+    // A symbol that never occurs takes the code of all ones.
+    let weights = [1].into_iter().chain(symbols.iter().map(|&symbol| counts[usize::from(symbol)]));
+    let per_length = limited(leaves_per_depth(weights.collect()));
+    let lengths = (0..).zip(per_length).flat_map(|(length, n)| std::iter::repeat_n(length, n));
+    let mut codes: Vec<_> = lengths.zip(symbols.into_iter().rev()).collect();
+    codes.sort_unstable();
+    codes
+}
+
+/// Huffman's tree over rising weights. Merged nodes come out in rising order too, so the lightest
+/// node is always at the front of the leaves or of the merged ones.
+fn leaves_per_depth(mut weights: Vec<u64>) -> Vec<usize> {
+    let leaves = weights.len();
+    let mut parents = vec![0; 2 * leaves - 1];
+    let (mut leaf, mut merged) = (0, leaves);
+    for parent in leaves..parents.len() {
+        let mut weight = 0;
+        for _ in 0..2 {
+            let takes_leaf = leaf < leaves && (merged == parent || weights[leaf] <= weights[merged]);
+            let front = if takes_leaf { &mut leaf } else { &mut merged };
+            (parents[*front], weight) = (parent, weight + weights[*front]);
+            *front += 1;
+        }
+        weights.push(weight);
+    }
+    let mut depths = vec![0; parents.len()];
+    (0..parents.len() - 1).rev().for_each(|node| depths[node] = depths[parents[node]] + 1);
+    let mut per_depth = vec![0; leaves];
+    depths[..leaves].iter().for_each(|&depth| per_depth[depth] += 1);
+    per_depth
+}
+
+/// Figure K.3: two leaves that are too deep give way to one at their parent, and one beside a
+/// shallower leaf.
+fn limited(mut per_depth: Vec<usize>) -> Vec<usize> {
+    for depth in (LONGEST_CODE + 1..per_depth.len()).rev() {
+        while per_depth[depth] > 0
+            && let Some(shallower) = per_depth[..depth - 1].iter().rposition(|&count| count > 0)
+        {
+            per_depth[depth] -= 2;
+            per_depth[depth - 1] += 1;
+            per_depth[shallower] -= 1;
+            per_depth[shallower + 1] += 2;
+        }
+    }
+    per_depth
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_that_double_give_codes_of_at_most_sixteen_bits_and_none_of_all_ones() {
+        let counts = std::array::from_fn(|symbol| if symbol < 40 { 2 << symbol } else { 0 });
+        let codes = code_lengths(&counts);
+        assert_eq!((codes.len(), codes[0], codes[39].0), (40, (1, 39), 16));
+        let used: u32 = codes.iter().map(|(length, _)| 1 << (16 - length)).sum();
+        assert_eq!(used, 0xffff);
+    }
+}
