@@ -4,7 +4,7 @@ use super::listed;
 use crate::Record;
 
 /// Some tables were seen in dozens of makes; the record has them all.
-const MAKERS_SHOWN: usize = 8;
+const MAKERS_SHOWN: usize = 4;
 
 pub(super) fn setting(record: &Record) -> Option<String> {
     let (name, nearest) = (record.encoder?, record.ijg_quality?);

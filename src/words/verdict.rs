@@ -134,11 +134,11 @@ impl Verdict {
         }
     }
 
-    /// A few words for a heading, such as `high quality at best`.
+    /// A few words for a heading, such as `at best high quality`.
     pub fn label(self) -> String {
         match self {
             Self::Graded(grade) => grade.phrase(),
-            Self::AtBest(grade) => grade.phrase() + " at best",
+            Self::AtBest(grade) => format!("at best {}", grade.phrase()),
             _ => self.brief(),
         }
     }
@@ -162,7 +162,9 @@ impl fmt::Display for Verdict {
             Self::Unreadable => "the file could not be analyzed",
             Self::Damaged => "part of the picture is wrong or missing",
             Self::Graded(grade) => grade.meaning(),
-            Self::AtBest(_) => "it may be a cropped or resized JPEG, and then it lost more",
+            Self::AtBest(_) => {
+                "it may have been cropped or resized from an earlier JPEG, whose loss is not counted"
+            }
             Self::NoLossFound => "it is stored exactly, and shows no earlier JPEG save",
             Self::NoEstimate => "the model does not cover this kind of file",
         };

@@ -48,7 +48,7 @@ fn a_suspect_is_graded_at_best_until_the_pixels_confirm_its_past() {
     let mut record = scored(91.0);
     assert_eq!(Verdict::of(&record).label(), "visually lossless");
     record.suspect_earlier_save = Some(true);
-    assert_eq!(Verdict::of(&record).label(), "visually lossless at best");
+    assert_eq!(Verdict::of(&record).label(), "at best visually lossless");
     assert!(!line(&record, "Verdict").contains(Grade::VisuallyLossless.meaning()));
     assert!(record.needs_pixel_search() && line(&record, "Searched").contains("not for cropped"));
 
