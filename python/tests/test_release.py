@@ -6,8 +6,6 @@ from pathlib import Path
 from typing import get_type_hints
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 import pytest
 
 import jpegauge
@@ -62,6 +60,10 @@ def test_comparisons_have_every_stored_field(corpus):
 
 
 def test_stored_parquet_joins_that_of_today(corpus):
+    pytest.importorskip("ray")
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
     from jpegauge.ray import SCHEMA, analyze_batch, analyze_paths
 
     stored = pq.read_table(STORED / "records.parquet")

@@ -1,8 +1,7 @@
 //! Scripts written against release 0.1.0 still run, and what it stored in `tests/release` still
 //! lines up with what is written today.
 
-use std::fs::{File, read_to_string};
-use std::io::Read;
+use std::fs::read_to_string;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value};
@@ -57,7 +56,10 @@ fn assert_kept(old: &Value, new: &Value, place: &str) {
         }
         (Value::Number(old), Value::Number(new)) => {
             let [old, new] = [old, new].map(|number| number.as_f64().unwrap());
-            assert!((old - new).abs() <= 1e-5 * old.abs(), "{place}: {old} became {new}");
+            // The release's quick decoder rounded some pixels otherwise than libjpeg does.
+            let is_spatial = place.contains("wang_") || place.ends_with("npbm");
+            let tolerance = if is_spatial { 0.01 } else { 1e-5 };
+            assert!((old - new).abs() <= tolerance * old.abs(), "{place}: {old} became {new}");
         }
         _ => assert_eq!(old, new, "{place}"),
     }
@@ -79,11 +81,11 @@ fn every_stored_column_is_still_written_with_the_same_exit_status() {
 #[test]
 fn stored_coefficients_are_those_of_today() {
     let arrays = |path: PathBuf| {
-        let mut archive = zip::ZipArchive::new(File::open(path).unwrap()).unwrap();
+        let archive = rawzip::ZipArchive::from_slice(std::fs::read(path).unwrap()).unwrap();
         ["coefficients_0.npy", "table_0.npy"].map(|name| {
-            let mut array = Vec::new();
-            archive.by_name(name).unwrap().read_to_end(&mut array).unwrap();
-            array
+            let mut entries = archive.entries().map(Result::unwrap);
+            let entry = entries.find(|entry| entry.file_path().as_bytes() == name.as_bytes());
+            archive.get_entry(entry.unwrap().wayfinder()).unwrap().data().to_vec()
         })
     };
     let folder = tempfile::tempdir().unwrap();
