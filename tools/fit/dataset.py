@@ -41,7 +41,7 @@ class Group:
 
 
 def build(cache: Path, rounds: int, workers: int | None = None) -> list[Path]:
-    """Returns a file for each round. The first has the pictures as they are, and the rest variants."""
+    """Returns a file for each round. The first has the pictures whole, and the rest variants."""
     cache.mkdir(parents=True, exist_ok=True)
     product.build("scorer", "fitkit")
     with ProcessPoolExecutor(workers) as pool:

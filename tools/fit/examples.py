@@ -117,7 +117,7 @@ def _once_rows(groups: list[Group], sites: int) -> list[Row]:
 
 def _series_rows(groups: list[Group], sites: int) -> list[Row]:
     rows, series, files = [], [], []
-    for group, case in ((group, case) for group in groups for case in group.cases):
+    for group, case in ((each, case) for each in groups for case in each.cases):
         for situation, each, has_ending in _situations(group, case):
             about = {"situation": situation, "has_ending": has_ending, "scale": case.scale}
             rows.append(
