@@ -24,7 +24,7 @@ ALWAYS_FITTED = -1
 ROLES = {"once": cases.saved_once, "again": cases.saved_again, "moved": cases.moved}
 CYCLE = ["once", "again", "once", "moved", "once"]
 GRAPHIC_KINDS = {"charts", "drawings", "scans", "screen"}
-DRAWN_EACH_ROUND = 110
+DRAWN_EACH_ROUND = 150
 VARIANTS_EACH_ROUND = {"clic": 2, "camera": 1.5, "renders": 1.5, "screen": 0.7, "cameras": 1.5}
 LONGEST_SIDE = 1024
 """Larger pictures are cut to this where they are taken whole, to spare time."""

@@ -19,7 +19,7 @@ COLOR_MAPS = ["viridis", "jet", "coolwarm", "magma", "Blues", "terrain"]
 
 def any_picture(rng: Generator) -> Pixels:
     width, height = map(int, rng.integers(256, 512, 2))
-    makers = [page, scan, chart, chart, drawing, drawing, interface, wires]
+    makers = [page, scan, chart, chart, drawing, drawing, interface, wires, boxes, boxes]
     return np.asarray(makers[rng.integers(len(makers))]((width, height), rng).convert("RGB"))
 
 
@@ -53,6 +53,21 @@ def wires(size: tuple[int, int], rng: Generator) -> Image.Image:
     for _ in range(int(np.exp(rng.uniform(2, 6.5)))):
         points = rng.random(2) * canvas + reach * rng.standard_normal((6, 2)).cumsum(axis=0)
         pen.line(points.ravel().tolist(), palette[rng.integers(len(palette))], stroke)
+    return picture.reduce(fineness)
+
+
+def boxes(size: tuple[int, int], rng: Generator) -> Image.Image:
+    """Upright edges alone, as in tables, frames and bar codes. Most frequencies are then empty."""
+    fineness = int(rng.choice([1, 3, 3]))
+    canvas, (paper, ink) = np.array(size) * fineness, _paper_and_ink(rng)
+    picture = Image.new("RGB", tuple(canvas), paper)
+    pen, stroke = ImageDraw.Draw(picture), int(fineness * np.exp(rng.uniform(0, 3.7)))
+    fills = [None, None, paper, ink, _color(rng), _color(rng)][: rng.integers(2, 7)]
+    for _ in range(int(np.exp(rng.uniform(0.7, 3.5)))):
+        middle, reach = rng.random(2) * canvas, np.exp(rng.uniform(-2.5, 1, 2)) * canvas
+        pen.rectangle(
+            [*(middle - reach), *(middle + reach)], fills[rng.integers(len(fills))], ink, stroke
+        )
     return picture.reduce(fineness)
 
 

@@ -14,8 +14,10 @@ LUMA_WEIGHTS = np.array([0.299, 0.587, 0.114], np.float32)
 
 
 def photo_variant(pixels: Pixels, rng: Generator) -> Pixels:
-    if rng.random() < 0.3:
-        return _turned(_crop(pixels, 1.0, (288, 512), rng), rng)
+    if rng.random() < 0.45:
+        return _turned(
+            _crop(pixels, rng.choice([1, 1, rng.uniform(0.5, 0.95)]), (288, 512), rng), rng
+        )
     scale = [1.0, rng.uniform(0.4, 0.95), rng.uniform(1.05, 2.6)][rng.choice(3, p=[0.5, 0.2, 0.3])]
     samples = _crop(pixels, scale, (96, 256) if rng.random() < 0.12 else (256, 448), rng)
     changed = samples.astype(np.float32)
