@@ -5,6 +5,7 @@ mod analyze;
 mod audit;
 mod evaluate;
 mod inputs;
+mod instructions;
 mod one_file;
 mod release;
 #[cfg(unix)]
