@@ -98,10 +98,10 @@
 //! | `report` | the module `report`: an HTML page about a set |
 //! | `ssimulacra2` | the true SSIMULACRA2 in a [`Comparison`]; the estimate needs no feature |
 
-#[cfg(feature = "audit")]
-pub mod agreement;
 #[cfg(feature = "advice")]
 pub mod advice;
+#[cfg(feature = "audit")]
+pub mod agreement;
 mod analysis;
 #[cfg(feature = "audit")]
 pub mod audit;

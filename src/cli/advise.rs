@@ -23,7 +23,7 @@ pub struct Args {
     batch: BatchArgs,
 }
 
-fn score(text: &str) -> Result<f64, &'static str> {
+pub fn score(text: &str) -> Result<f64, &'static str> {
     let score = text.parse().ok().filter(|score| (0.0..=100.0).contains(score));
     score.ok_or("a score is a number from 0 to 100")
 }
@@ -77,7 +77,10 @@ fn write_in_full(out: &mut Output, advice: &Advice, target: f64) -> io::Result<(
         line(&label, advice.predicted_bytes, advice.predicted_ssimulacra2)?;
     }
     match advice.ssimulacra2 {
-        Some(_) => writeln!(out, "\nScores are estimates against the lost original; the target is {target}."),
+        Some(_) => writeln!(
+            out,
+            "\nScores are estimates against the lost original; the target is {target}."
+        ),
         None => Ok(()),
     }
 }

@@ -16,6 +16,9 @@ pub struct Args {
     /// How many of the worst files get a preview, heat maps and histograms
     #[arg(long, value_name = "N", default_value_t = Settings::default().details)]
     details: usize,
+    /// The least SSIMULACRA2 that the advice leaves, as in the advise command
+    #[arg(long, value_name = "N", default_value_t = Settings::default().target, value_parser = crate::advise::score)]
+    target: f64,
     #[command(flatten)]
     pixel: PixelArgs,
     #[command(flatten)]
@@ -30,7 +33,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
             && path.canonicalize().is_ok_and(|path| path == destination)
     };
     let (mut settings, mut options) = (Settings::default(), batch.options());
-    (settings.details, options.threads) = (args.details, batch.threads());
+    (settings.details, settings.target) = (args.details, args.target);
+    options.threads = batch.threads();
 
     let (mut report, mut exit, mut is_input) = (Report::new(&settings), Exit::Done, false);
     batch.run(

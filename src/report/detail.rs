@@ -4,6 +4,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 
 use super::Entry;
+use crate::advice::curve;
 use crate::pixel::{Picture, Raster, blockiness_map};
 use crate::{Fact, LambdaRow, Options, explain, png};
 
@@ -20,7 +21,7 @@ pub(super) struct Detail {
     facts: Vec<Fact>,
     color: Option<&'static str>,
     /// For each libjpeg quality: that, the bytes, and the score.
-    curve: Vec<(u8, u64, f32)>,
+    curve: Vec<(u8, u64, f64)>,
     preview: Option<Preview>,
     /// 64 for each component; none for a bitmap.
     frequencies: Vec<Frequency>,
@@ -47,14 +48,21 @@ struct Frequency {
 }
 
 impl Detail {
-    pub fn new(index: usize, Entry { item, record }: Entry, options: &Options) -> Self {
+    pub fn new(index: usize, Entry { item, record, advice }: Entry, options: &Options) -> Self {
         let rows = item.lambda_table(options).map(|table| table.rows).unwrap_or_default();
         let picture = item.with_bytes(options, |bytes| Picture::decode(bytes, &options.limits));
+        // The curve knows nothing of a past that only the pixels show.
+        let agrees = advice.is_some_and(|advice| advice.ssimulacra2 == record.ssimulacra2);
+        let points = agrees.then(|| item.with_bytes(options, |bytes| curve(bytes, options)).ok());
+        let points = points.flatten().unwrap_or_default();
         Self {
             index,
             facts: explain(&record),
             color: record.color,
-            curve: Vec::new(),
+            curve: points
+                .iter()
+                .map(|point| (point.quality, point.bytes, point.ssimulacra2))
+                .collect(),
             preview: picture.ok().and_then(|picture| Preview::new(&picture)),
             frequencies: rows.iter().map(Frequency::new).collect(),
         }

@@ -24,6 +24,7 @@ use std::convert::Infallible;
 
 use serde_json::json;
 
+use crate::advice::{Action, Advice, DEFAULT_TARGET, Savings, advise};
 use crate::source::{Item, for_each_in_order};
 use crate::{Grade, Options, Record};
 use detail::Detail;
@@ -46,13 +47,13 @@ const SCRIPT: &str = concat!(
 pub struct Settings {
     /// How many of the worst files get a preview, a curve, heat maps and histograms; 20 by default.
     pub details: usize,
-    /// The SSIMULACRA2 that a smaller file has to keep.
+    /// The SSIMULACRA2 that a smaller file has to keep, as in [`advise`].
     pub target: f64,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { details: 20, target: 80.0 }
+        Self { details: 20, target: DEFAULT_TARGET }
     }
 }
 
@@ -61,13 +62,20 @@ impl Default for Settings {
 pub struct Entry {
     item: Item,
     record: Record,
+    /// `None` for what is no JPEG file of its own, such as a bitmap or a page of tiles.
+    advice: Option<Advice>,
 }
 
 impl Entry {
     /// Analyzes a picture. One that cannot be read is listed with the cause.
-    pub fn new(item: Item, options: &Options, _: &Settings) -> Self {
+    pub fn new(item: Item, options: &Options, settings: &Settings) -> Self {
         let record = item.record(options);
-        Self { item, record }
+        let advice = item.with_bytes(options, |bytes| advise(bytes, settings.target, options));
+        // The pixels may have shown a past that leaves the target out of reach.
+        let is_in_reach = record.ssimulacra2 >= Some(settings.target);
+        let advice =
+            advice.ok().filter(|each| is_in_reach || each.advice != Some(Action::Reencode));
+        Self { item, record, advice }
     }
 
     /// What was found.
@@ -82,17 +90,24 @@ impl Entry {
 pub struct Report {
     target: f64,
     rows: Rows,
+    savings: Savings,
     worst: Worst,
 }
 
 impl Report {
     /// A report on no files yet.
     pub fn new(settings: &Settings) -> Self {
-        Self { target: settings.target, rows: Rows::default(), worst: Worst::new(settings.details) }
+        Self {
+            target: settings.target,
+            rows: Rows::default(),
+            savings: Savings::default(),
+            worst: Worst::new(settings.details),
+        }
     }
 
     /// Adds a file.
     pub fn add(&mut self, entry: Entry) {
+        entry.advice.iter().for_each(|advice| self.savings.add(advice));
         let index = self.rows.add(&entry);
         self.worst.offer(index, entry);
     }
@@ -113,6 +128,7 @@ impl Report {
         let data = json!({
             "details": details,
             "grades": grades.collect::<Vec<_>>(),
+            "savings": (self.savings.files > 0).then(|| self.savings.to_string()),
             "target": self.target,
         });
         // Without a `<`, no name can end the script element or open a comment in it.

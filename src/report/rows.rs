@@ -6,7 +6,7 @@ use super::Entry;
 use crate::Verdict;
 
 /// Fields of the record, or else of the advice. A row ends with the index of its verdict.
-const COLUMNS: [&str; 23] = [
+const COLUMNS: [&str; 24] = [
     "path",
     "status",
     "error",
@@ -29,7 +29,8 @@ const COLUMNS: [&str; 23] = [
     "damage_y",
     "advice",
     "advised_quality",
-    "predicted_bytes",
+    "saved_bytes",
+    "reason",
 ];
 
 #[derive(Debug, Default)]
@@ -42,15 +43,17 @@ pub(super) struct Rows {
 
 impl Rows {
     /// Returns the index of the new row.
-    pub fn add(&mut self, Entry { record, .. }: &Entry) -> usize {
+    pub fn add(&mut self, Entry { record, advice, .. }: &Entry) -> usize {
         let verdict = Verdict::of(record);
         let known = self.verdicts.iter().position(|&known| known == verdict);
         let verdict = known.unwrap_or_else(|| {
             self.verdicts.push(verdict);
             self.verdicts.len() - 1
         });
-        let record = json!(record);
-        let cells = COLUMNS.map(|name| shortened(&record[name]));
+        let reason = advice.as_ref().and_then(|advice| Some(advice.reason?.to_string()));
+        let (record, mut advice) = (json!(record), json!(advice));
+        advice["reason"] = reason.into();
+        let cells = COLUMNS.map(|name| shortened(record.get(name).unwrap_or(&advice[name])));
         let row: Value = cells.into_iter().chain([verdict.into()]).collect();
         self.json += if self.count == 0 { "" } else { "," };
         self.json += &row.to_string();

@@ -1,7 +1,7 @@
 //! The library through its public interface.
 
-mod audit;
 mod advice;
+mod audit;
 mod compare;
 mod damage;
 mod encoders;

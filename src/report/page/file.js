@@ -7,7 +7,11 @@ function scoreScale({ ssimulacra2: score, ssimulacra2_low: low, ssimulacra2_high
   const x = (value) => 12 + (276 * (Math.min(value, 100) - least)) / (100 - least);
   const steps = GRADES.filter((grade) => grade.least !== null);
   return svg("svg", { class: "gauge", viewBox: "0 0 300 48", role: "img", "aria-label": "the estimate and its interval" },
-    steps.map((grade) => [svg("path", { class: "rule", d: `M${x(grade.least)} 2V30` }), svg("text", { x: x(grade.least), y: 43 }, `${grade.least}`)]),
+    steps.map((grade) => [
+      svg("path", { class: "rule", d: `M${x(grade.least)} 2V30` }),
+      // The steps between 70 and 90 are too close for labels.
+      grade.least % 20 === 10 && svg("text", { x: x(grade.least), y: 43 }, `${grade.least}`),
+    ]),
     svg("path", { class: "rule", d: "M12 16H288" }),
     svg("rect", { class: "first", opacity: 0.45, x: x(low), y: 8, width: x(high) - x(low), height: 16 }),
     svg("rect", { class: "first", x: x(score) - 1, y: 3, width: 2, height: 26 }));
@@ -30,10 +34,10 @@ function rowFacts(file) {
 }
 
 function adviceSentence(file) {
-  const saving = `from ${size(file.bytes)} to ${size(file.predicted_bytes)}`;
+  const saving = `from ${size(file.bytes)} to ${size(file.bytes - file.saved_bytes)}`;
   return {
-    keep: `Keep it as it is: ${file.status === "partial" ? "it is damaged" : `nothing worth saving leaves it a score of ${TARGET}`}.`,
-    optimize: `Optimize it: repacking takes it ${saving}, and changes no pixel.`,
+    keep: `Keep it as it is: ${file.reason}.`,
+    optimize: `Optimize it: repacking takes it ${saving} and changes no pixel. Do not re-encode it: ${file.reason}.`,
     reencode: `Re-encode it: libjpeg quality ${file.advised_quality} takes it ${saving}, and should keep a score of ${TARGET}.`,
   }[file.advice];
 }

@@ -21,7 +21,7 @@ function commonFolder(paths) {
   const worst = DATA.details.map((detail) => Object.assign(files[detail.index], { detail }));
   fill(document.querySelector("main"), {}, files.length === 1 ? [fileView(files[0])] : [
     headline(files, folder),
-    totalSaving(files),
+    DATA.savings && html("p", { class: "advice" }, `${DATA.savings} Re-encoded files are to keep a score of ${TARGET}.`),
     worst.length > 0 && gallery(worst),
     files.length > 0 && [distributions(files), fileTable(files)],
   ]);

@@ -1,6 +1,5 @@
 
 const counted = (count, noun) => `${whole(count)} ${noun}${count === 1 ? "" : "s"}`;
-const sum = (values) => values.reduce((a, b) => a + b, 0);
 const median = (sorted) => (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 const ascending = (values) => values.filter((value) => value !== null).sort((a, b) => a - b);
 
@@ -16,7 +15,7 @@ function headline(files, folder) {
   const facts = [
     some((file) => file.score !== null && tone(file) !== "", "with flaws that show"),
     some((file) => file.first_quality !== null, "saved as a JPEG before"),
-    some((file) => file.verdict.isSuspect, "perhaps cut or resized from an earlier JPEG"),
+    some((file) => file.verdict.isSuspect, "suspected of a cropped or resized past"),
     some((file) => file.status === "partial", "damaged"),
     some((file) => file.status === "error", "unreadable"),
   ].filter(Boolean);
@@ -24,18 +23,6 @@ function headline(files, folder) {
     counted(files.length, "file"), folder && [" in ", html("span", { class: "name" }, folder)],
     scores.length > 0 && `, with a median estimated SSIMULACRA2 of ${fixed(median(scores), 1)} out of 100`,
     facts.length ? `: ${facts.join(", ")}.` : ".");
-}
-
-function totalSaving(files) {
-  const advised = files.filter((file) => file.advice !== null);
-  if (advised.length === 0) return null;
-  const [before, saved] = [sum(advised.map((file) => file.bytes)), sum(advised.map(saving))];
-  const actions = tally(advised.map((file) => file.advice));
-  const steps = [["reencode", "re-encoding"], ["optimize", "losslessly repacking"]]
-    .filter(([action]) => actions.has(action)).map(([action, words]) => `${words} ${counted(actions.get(action), "file")}`);
-  return html("p", { class: "advice" }, saved > 0
-    ? `${size(saved)} of ${size(before)} (${fixed((100 * saved) / before, 0)}%) can be saved by ${steps.join(" and ")}${actions.has("reencode") ? `; those re-encoded should keep a score of ${TARGET}` : ""}.`
-    : `Nothing worth saving can be had at a score of ${TARGET}.`);
 }
 
 function gallery(worst) {

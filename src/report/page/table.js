@@ -2,7 +2,6 @@
 const PAGE_SIZE = 50;
 
 const setting = (file) => (file.quality_exact ? `${file.quality}` : file.quality === null ? "–" : `~${file.quality}`);
-const saving = (file) => (file.advice === null ? null : file.bytes - (file.predicted_bytes ?? file.bytes));
 
 function notes(file) {
   const saved = file.first_quality !== null && `saved before at ${file.first_quality}`;
@@ -23,7 +22,7 @@ const TABLE_COLUMNS = [
   { title: "Quality", key: (file) => file.ijg_quality, hint: "On libjpeg's scale" },
   { title: "Bits/pixel", key: (file) => file.bits_per_pixel, text: (file) => fixed(file.bits_per_pixel, 2) },
   { title: "Pixels", key: (file) => file.width && file.width * file.height, text: (file) => (file.width ? `${file.width} × ${file.height}` : "–") },
-  { title: "Can save", key: saving, text: (file) => (saving(file) ? size(saving(file)) : "–") },
+  { title: "Can save", key: (file) => file.saved_bytes, text: (file) => (file.saved_bytes ? size(file.saved_bytes) : "–") },
   { title: "Notes", key: (file) => notes(file) || null, text: notes, kind: "words notes" },
 ];
 
