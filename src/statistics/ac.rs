@@ -4,7 +4,9 @@
 use std::cell::Cell;
 use std::ops::RangeInclusive;
 
-use jpegauge_parser::internals::{Coefficient, ZIGZAG_INDEX, unpack};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, u32x16};
+use jpegauge_parser::internals::{Coefficient, ZIGZAG_INDEX, simd_level, unpack};
 
 use super::Histogram;
 
@@ -53,30 +55,41 @@ impl AcCounter {
         for (reach, largest) in self.reaches.iter_mut().zip(largest) {
             *reach = largest.clamp((*reach).into(), LARGEST_DENSE.into()) as i16;
         }
-        let has_wrapped = |largest: [i32; 2]| largest[0] > LARGEST_DENSE.into();
-        if has_wrapped(largest) {
-            for chunk in coefficients.chunks(64) {
-                if has_wrapped(largest_magnitudes(chunk)) {
-                    self.move_to_tails(chunk);
-                }
-            }
+        if largest[0] > LARGEST_DENSE.into() {
+            dispatch!(simd_level(), simd => self.move_to_tails(simd, coefficients));
         }
     }
 
-    #[cold]
-    fn move_to_tails(&mut self, coefficients: &[Coefficient]) {
-        for (component, zigzag, value) in coefficients.iter().copied().map(unpack) {
-            if !DENSE.contains(&value) {
+    /// At high qualities one value in a hundred is large, so they are found by masks, not branches.
+    #[inline(always)]
+    fn move_to_tails(&mut self, simd: impl Simd, coefficients: &[Coefficient]) {
+        let (groups, rest) = coefficients.as_chunks::<64>();
+        let mut last = [0; 64];
+        last[..rest.len()].copy_from_slice(rest);
+        for group in groups.iter().chain([&last]) {
+            let mut large = 0;
+            for (index, words) in group.as_chunks::<16>().0.iter().enumerate() {
+                // The dense values become the smallest, with the place still below them.
+                let raised = u32x16::from_slice(simd, words) + ((LARGEST_DENSE as u32) << 8);
+                let is_large = raised.simd_ge((2 * LARGEST_DENSE as u32 + 1) << 8);
+                large |= is_large.to_bitmask() << (16 * index);
+            }
+            while large != 0 {
+                let (component, zigzag, value) = unpack(group[large.trailing_zeros() as usize]);
                 let count = &mut self.dense[usize::from(value as u8)][component][zigzag];
                 *count = count.wrapping_sub(1);
                 self.tail(component, zigzag).add(value.into(), 1);
+                large &= large - 1;
             }
         }
     }
 
+    #[inline(always)]
     fn tail(&mut self, component: usize, zigzag: usize) -> &mut Histogram {
         let tails = &mut self.tails[component];
-        tails.resize_with(tails.len().max(zigzag + 1), Histogram::default);
+        if tails.len() <= zigzag {
+            tails.resize_with(zigzag + 1, Histogram::default);
+        }
         &mut tails[zigzag]
     }
 

@@ -183,10 +183,10 @@ impl Collector {
         component: usize,
         row: usize,
         columns: Range<usize>,
-        fill: impl Fn(usize, &mut [i16; 64]),
+        fill: impl Fn(usize, &mut [i16; 64]) + Copy,
     ) {
         if let Some(plane) = component.checked_sub(1) {
-            self.samplers[0].add_companions(plane, row, columns.clone(), &fill);
+            self.samplers[0].add_companions(plane, row, columns.clone(), fill);
         }
         if let Some(sampler) = self.samplers.get_mut(component) {
             sampler.add(row, columns, fill);

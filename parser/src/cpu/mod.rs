@@ -34,10 +34,11 @@ pub(crate) trait Cpu: Copy + Send + Sync + 'static {
         }
     }
 
-    /// A bit for each of `words` that has some of `field` set.
+    /// A bit for each of `words` that has some of `wanted` set, or none of `unwanted`.
     #[inline(always)]
-    fn test(self, words: [u32; 16], field: u32) -> u16 {
-        (0..16).fold(0, |mask, place| mask | u16::from(words[place] & field != 0) << place)
+    fn test(self, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
+        let passes = |word: u32| (word & wanted != 0) | (word & unwanted == 0);
+        (0..16).fold(0, |mask, place| mask | u16::from(passes(words[place])) << place)
     }
 
     /// Writes the `words` that have a bit in `mask` to the front of `kept`. All sixteen places may be

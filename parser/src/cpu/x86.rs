@@ -40,8 +40,8 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn test(self, words: [u32; 16], field: u32) -> u16 {
-        test(self, words, field)
+    fn test(self, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
+        test(self, words, wanted, unwanted)
     }
 
     #[inline(always)]
@@ -74,9 +74,9 @@ static SET_BITS: [i64; 256] = {
 };
 
 #[inline(always)]
-fn test(cpu: impl Simd, words: [u32; 16], field: u32) -> u16 {
+fn test(cpu: impl Simd, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
     let words: u32x16<_> = words.simd_into(cpu);
-    !(words & field).simd_eq(0).to_bitmask() as u16
+    (!(words & wanted).simd_eq(0) | (words & unwanted).simd_eq(0)).to_bitmask() as u16
 }
 
 impl Cpu for Avx512 {
@@ -102,8 +102,8 @@ impl Cpu for Avx512 {
     }
 
     #[inline(always)]
-    fn test(self, words: [u32; 16], field: u32) -> u16 {
-        test(self, words, field)
+    fn test(self, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
+        test(self, words, wanted, unwanted)
     }
 
     #[inline(always)]

@@ -150,7 +150,7 @@ impl<'a> Assembler<'a> {
                 for place in 0..16 {
                     words[place] = group[place].word();
                 }
-                let kept = cpu.test(words, SIZE_FIELD) | !cpu.test(words, ZIGZAG_FIELD);
+                let kept = cpu.test(words, SIZE_FIELD, ZIGZAG_FIELD);
                 cpu.compress(words, kept, &mut self.coefficients[count..count + 16]);
                 count += kept.count_ones() as usize;
             }
@@ -162,7 +162,7 @@ impl<'a> Assembler<'a> {
         let (mut places, mut starts) =
             (std::array::from_fn(|place| (first + place) as u32), self.start_count);
         for words in groups {
-            let dc = !cpu.test(*words, ZIGZAG_FIELD);
+            let dc = cpu.test(*words, 0, ZIGZAG_FIELD);
             cpu.compress(places, dc, &mut self.starts[starts..starts + 16]);
             starts += dc.count_ones() as usize;
             for place in 0..16 {
