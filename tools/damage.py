@@ -128,7 +128,9 @@ def sound_files(path: Path, other: Pixels) -> Iterator[tuple[Case, bytes]]:
         pixels = edited(original, edit, other, rng)
         quality = rng.choice([5, 20, 40, 60, 75, 85, 90, 95, 100])
         sampling = rng.choice(["4:2:0", "4:2:0", "4:2:2", "4:4:4"])
-        encoder = rng.choices(["cjpeg", "libjpeg", "jpegli", "mozjpeg", "ffmpeg"], [8, 8, 3, 2, 1])[0]
+        encoder = rng.choices(["cjpeg", "libjpeg", "jpegli", "mozjpeg", "ffmpeg"], [8, 8, 3, 2, 1])[
+            0
+        ]
         if encoder == "cjpeg":
             layout = rng.choice([*LAYOUTS.values(), ["-optimize"]])
             extra = rng.choice([[], ["-grayscale"], ["-rgb"], ["-restart", "5B"]])
@@ -169,9 +171,11 @@ def report(folder: Path, cases: Sequence[Case]) -> None:
         done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
         return done.stdout.splitlines()
 
-    analyzed = map(json.loads, lines(str(product.build()), "--format", "jsonl", "."))
-    records = {Path(record["path"]).name: record for record in analyzed}
     visible = [case for case in cases if case.is_visible]
+    sound = [case for case in cases if case.damage is None]
+    names = [case.name for case in visible + sound]
+    analyzed = map(json.loads, lines(str(product.build()), "--format", "jsonl", *names))
+    records = {record["path"]: record for record in analyzed}
     checked = lines("jpeginfo", "-c", *(case.name for case in visible))
     passed = {line.split()[0] for line in checked if re.search(r"\bOK\]?\s*$", line)}
 
@@ -191,7 +195,6 @@ def report(folder: Path, cases: Sequence[Case]) -> None:
         ]
         print(f"| {label} | {len(chosen)} | {' | '.join(shares)} |")
 
-    sound = [case for case in cases if case.damage is None]
     accused = [case for case in sound if records[case.name]["status"] != "ok"]
     print("\n| sound files | number | accused |\n| --- | --- | --- |")
     for kind, count in Counter(case.group for case in sound).items():

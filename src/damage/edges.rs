@@ -49,7 +49,11 @@ struct Side {
 }
 
 impl Edges {
-    pub fn read(structure: &Structure) -> Result<Self, Error> {
+    /// Looks at the rows of MCUs that `is_wanted`. A joint needs its own row and the one above.
+    pub fn read(
+        structure: &Structure,
+        is_wanted: &(dyn Fn(usize) -> bool + Sync),
+    ) -> Result<Self, Error> {
         let (mcus, components) = (Mcus::of(&structure.frame), structure.frame.components.len());
         let stride = mcus.columns.div_ceil(MOST_COLUMNS);
         let mut edges = Self {
@@ -63,6 +67,9 @@ impl Edges {
         let mut bottoms = vec![vec![None; edges.width]; components];
         let basis = [0, 1, 6, 7].map(|y| std::array::from_fn(|v| weight(y, v)));
         let mut sink = |row: &BlockRow| {
+            if !is_wanted(row.row / edges.mcus.blocks[row.component].1) {
+                return;
+            }
             vectorized(
                 #[inline(always)]
                 || edges.add(row, &basis, &mut bottoms[row.component]),

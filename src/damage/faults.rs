@@ -69,7 +69,7 @@ pub(super) fn find(structure: &Structure, signs: &Signs) -> Faults {
         Event::Begin(stretch) => judge.begin(&mut scans[stretch.scan], stretch),
         Event::Mcu(place) => {
             let progress = &mut scans[place.scan];
-            if progress.foreign.is_some_and(|(offset, _)| place.offset <= offset) {
+            if progress.foreign.is_some_and(|(offset, _)| place.offset < offset) {
                 progress.foreign_unit = place.mcu;
             }
         }
@@ -198,7 +198,9 @@ impl Judge<'_> {
                     bounds.into_iter().flatten().min_by_key(|&(mcu, _)| mcu).unwrap_or_default();
                 // A stream that merely runs over gives no bound, so any seam is better than none.
                 let is_bounded = is_stopped || bound.0 < reached;
-                let (mcu, offset) = match self.signs.seam_within(whole.start..bound.0, !is_bounded)
+                let (mcu, offset) = match self
+                    .signs
+                    .seam_within(whole.start..whole.end.min(bound.0 + 1), !is_bounded)
                 {
                     Some(mcu) => (mcu, None),
                     None if is_bounded && whole.len() > 2 * self.mcus.columns => bound,

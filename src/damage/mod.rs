@@ -84,12 +84,7 @@ fn read(
     let mut first = FirstPass { collector, screen, watch };
     let outcome = decode(structure, &mut first, tuning)?;
     let broken = &outcome.warnings;
-    let has_odd_data = broken.iter().any(|&rule| rule.is_damage() || rule == Rule::ExtraScanData)
-        || structure.scans.iter().any(|scan| foreign::zeros(scan, scan.data).is_some());
-    let verdict = match has_odd_data || first.screen.suspects_damage() {
-        true => Verdict::of(structure, broken, has_odd_data)?,
-        false => Verdict::default(),
-    };
+    let verdict = Verdict::of(structure, broken, &first.screen)?;
     let (collector, share) = match verdict.spoiled[..] {
         [] => (first.collector, 1.0),
         _ => sound::collect(structure, sampled, &verdict.spoiled)?,

@@ -2,7 +2,7 @@
 //! the lowest frequencies. It may well suspect a sound file, which then merely takes longer.
 //!
 //! Its constants were chosen on the tuning photos of `tools/damage.py`, to suspect about one sound
-//! photo in forty.
+//! photo in thirty.
 
 use jpegauge_parser::Structure;
 use jpegauge_parser::internals::{BlockRow, unpack, vectorized};
@@ -15,10 +15,9 @@ const MOST_COLUMNS: usize = 32;
 const LEAST_JUMP: f32 = 6.0;
 /// How far the jumps in two rows must lean one way, as a share of a row of [`LEAST_JUMP`].
 const LEAST_LEAN: f32 = 0.5;
-/// The bits that a seam must save for each column, in telling the jumps.
-const LEAST_SAVING: f32 = 1.35;
-/// The share of that which it must save over a straight line.
-const LEAST_BEND: f32 = 0.22;
+/// The bits that a seam must save for each column, in telling the jumps: against no line, against
+/// the better straight line, and in the two together.
+const LEAST_SAVINGS: [f32; 3] = [0.8, 0.3, 1.75];
 /// What the first two vertical frequencies add to a block's upper edge, where DC adds one.
 const EDGE_WEIGHTS: [f32; 2] = [1.7, 1.2];
 
@@ -50,7 +49,7 @@ impl Screen {
         let mcus = Mcus::of(&structure.frame);
         let planes = structure.frame.components.iter().enumerate().map(|(index, component)| {
             let Bounds { steps, largest_dc } = Bounds::of(structure, index);
-            let stride = component.block_columns.div_ceil(MOST_COLUMNS);
+            let stride = component.block_columns.div_ceil(MOST_COLUMNS).max(mcus.blocks[index].0);
             Plane {
                 stride,
                 width: component.block_columns.div_ceil(stride),
@@ -103,36 +102,42 @@ impl Screen {
         }
     }
 
-    pub fn suspects_damage(&self) -> bool {
-        self.planes.iter().any(|plane| {
-            plane.leaves_range
-                || vectorized(
-                    #[inline(always)]
-                    || plane.has_seam(),
-                )
-        })
+    /// Whether some DC value is out of [`Bounds`].
+    pub fn leaves_range(&self) -> bool {
+        self.planes.iter().any(|plane| plane.leaves_range)
+    }
+
+    /// The rows of MCUs in which a seam may start.
+    pub fn suspect_rows(&self) -> Vec<usize> {
+        let mut rows = Vec::new();
+        for plane in &self.planes {
+            vectorized(
+                #[inline(always)]
+                || plane.find_seams(&mut rows),
+            );
+        }
+        rows
     }
 }
 
 /// The values at the zigzag places 2 and 3, which can only be among a block's first three.
 #[inline(always)]
 fn vertical_frequencies(blocks: &BlockRow, index: usize) -> [f32; 2] {
-    let (mut first, mut second) = (0, 0);
-    for coefficient in blocks.first_ac::<3>(index) {
-        let (_, zigzag, value) = unpack(coefficient);
-        first += i32::from(value) * i32::from(zigzag == 2);
-        second += i32::from(value) * i32::from(zigzag == 3);
+    // Storing by place, rather than comparing it, leaves no branch to mispredict.
+    let mut by_place = [0; 5];
+    for (_, zigzag, value) in blocks.first_ac::<3>(index).map(unpack) {
+        by_place[zigzag.min(4)] = value;
     }
-    [first as f32, second as f32]
+    [by_place[2].into(), by_place[3].into()]
 }
 
 impl Plane {
     #[inline(always)]
-    fn has_seam(&self) -> bool {
+    fn find_seams(&self, rows: &mut Vec<usize>) {
         // A single step of DC is what any smooth slope is rounded to.
         let least = LEAST_JUMP.max(2.0 * self.weights[0]);
         let (mut upper, mut upper_lean) = ([0.0; MOST_COLUMNS], 0);
-        for [[_, above], [below, _]] in self.edges.array_windows() {
+        for (row, [[_, above], [below, _]]) in self.edges.array_windows().enumerate() {
             let (mut lower, mut lower_lean) = ([0.0; MOST_COLUMNS], 0);
             for x in 0..MOST_COLUMNS {
                 lower[x] = below[x] - above[x];
@@ -141,11 +146,10 @@ impl Plane {
             }
             let leans = (upper_lean + lower_lean).abs() as f32 >= LEAST_LEAN * self.width as f32;
             if leans && is_seam(&upper[..self.width], &lower[..self.width], least) {
-                return true;
+                rows.push(row);
             }
             (upper, upper_lean) = (lower, lower_lean);
         }
-        false
     }
 }
 
@@ -166,6 +170,9 @@ fn is_seam(upper: &[f32], lower: &[f32], least: f32) -> bool {
         total += saving(lower) - saving(upper);
         best = best.max(total);
     }
-    let needed = LEAST_SAVING * upper.len() as f32;
-    best >= needed && best - along_upper.max(total) >= LEAST_BEND * needed
+    let bend = best - along_upper.max(total);
+    let mut savings = [best, bend, best + bend].into_iter().zip(LEAST_SAVINGS);
+    // Few columns agree by chance more often, so they must save more each.
+    let columns = (3 * upper.len() + MOST_COLUMNS) as f32 / 4.0;
+    savings.all(|(saving, least)| saving >= least * columns)
 }

@@ -7,7 +7,9 @@ use jpegauge_parser::{Process, Structure, Warning as Rule};
 use super::edges::Edges;
 use super::faults::{self, Faults};
 use super::mcus::Mcus;
+use super::screen::Screen;
 use super::signs::Signs;
+use super::{foreign, seam};
 use crate::Error;
 use crate::warning::Warning;
 
@@ -24,10 +26,19 @@ pub(super) struct Verdict {
 }
 
 impl Verdict {
-    /// `broken` are the rules that the file breaks. Unless `has_odd_data`, the slow walk through
-    /// the data is made only if the coefficients show damage.
-    pub fn of(structure: &Structure, broken: &[Rule], has_odd_data: bool) -> Result<Self, Error> {
-        let edges = Edges::read(structure)?;
+    /// Each step is slower than the last, and is taken only while suspicion remains. `broken` are
+    /// the rules that the file breaks.
+    pub fn of(structure: &Structure, broken: &[Rule], screen: &Screen) -> Result<Self, Error> {
+        let has_odd_data =
+            broken.iter().any(|&rule| rule.is_damage() || rule == Rule::ExtraScanData)
+                || structure.scans.iter().any(|scan| foreign::zeros(scan, scan.data).is_some());
+        if !has_odd_data
+            && !screen.leaves_range()
+            && !has_jump_in(structure, &screen.suspect_rows())?
+        {
+            return Ok(Self::default());
+        }
+        let edges = Edges::read(structure, &|_| true)?;
         let signs = Signs::of(structure, &edges, broken);
         if !has_odd_data && !signs.are_certain() {
             return Ok(Self::default());
@@ -68,4 +79,15 @@ impl Verdict {
         let spoiled = list.into_iter().map(|fault| fault.spoiled).collect();
         Self { causes, place: offset.map(|offset| (offset, y as u32)), extra_bytes, spoiled }
     }
+}
+
+/// Whether one of these rows of MCUs has a seam, or a block that is impossible.
+fn has_jump_in(structure: &Structure, rows: &[usize]) -> Result<bool, Error> {
+    if rows.is_empty() {
+        return Ok(false);
+    }
+    let mut is_wanted = vec![false; Mcus::of(&structure.frame).rows + 1];
+    rows.iter().for_each(|&row| is_wanted[row.saturating_sub(1)..=row + 1].fill(true));
+    let edges = Edges::read(structure, &|row| is_wanted[row])?;
+    Ok(edges.impossible.iter().any(Option::is_some) || !seam::jumps(&edges).is_empty())
 }
