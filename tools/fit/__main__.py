@@ -27,6 +27,11 @@ def fit(once: Examples, series: Examples, held_folds: list[int], steps: int, see
     return weights | resaves.fit(weights, fitted(series), steps, seed)
 
 
+def held_out(columns: Examples, fold: int) -> Examples:
+    """The pictures that no fit sees are measured once, with the first fold."""
+    return select(columns, np.isin(columns["fold"], [fold, UNSEEN] if fold == 0 else [fold]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cache", type=Path, default=ROOT / "target/fit", help="for encoded files")
@@ -40,15 +45,16 @@ def main() -> None:
     once = examples.saved_once(rounds, SITES_OF_VARIANTS)
     whole = examples.saved_once(rounds[:1], SITES_OF_WHOLE_PICTURES)
     series = examples.in_series(dataset.with_histories(rounds), SITES_OF_VARIANTS)
+    whole_series = examples.in_series(
+        [dataset.whole_histories(args.cache)], SITES_OF_WHOLE_PICTURES
+    )
 
     of_once, of_series = [], []
     for fold in range(args.trials):
         weights = fit(once, series, [fold], args.steps, args.seed)
-        is_held = np.isin(whole["fold"], [fold, UNSEEN] if fold == 0 else [fold])
-        of_once.append(validation.once(weights, select(whole, is_held)))
-        is_held = (once["fold"] == fold) & ~once["is_whole"]
-        of_once.append(validation.once(weights, select(once, is_held)))
-        of_series.append(validation.series(weights, select(series, series["fold"] == fold)))
+        of_once.append(validation.once(weights, held_out(whole, fold)))
+        of_once.append(validation.once(weights, held_out(select(once, ~once["is_whole"]), fold)))
+        of_series.append(validation.series(weights, held_out(whole_series, fold)))
     results = [pd.concat(each, ignore_index=True) for each in (of_once, of_series)]
     lines = calibration.of(*results)
     validation.print_once(calibration.applied_to_results(results[0], "outputs", lines))

@@ -48,6 +48,11 @@ def build(cache: Path, rounds: int, workers: int | None = None) -> list[Path]:
         return list(pool.map(partial(_round, cache), range(rounds)))
 
 
+def whole_histories(cache: Path) -> Path:
+    """Series of saves of pictures as they are. Variants are harder, so these set the intervals."""
+    return _cached(cache / "whole-histories.pickle", _whole_histories(np.random.default_rng(0)))
+
+
 def with_histories(rounds: list[Path]) -> list[Path]:
     return [path for path in rounds if path.stem.endswith(("again", "moved"))]
 
@@ -58,13 +63,25 @@ def read(path: Path) -> list[Group]:
 
 def _round(cache: Path, number: int) -> Path:
     role = CYCLE[(number - 1) % len(CYCLE)] if number else "whole"
-    path = cache / f"{number:02}-{role}.pickle"
+    rng = np.random.default_rng(number)
+    groups = _variants(role, rng) if number else _whole(rng)
+    return _cached(cache / f"{number:02}-{role}.pickle", groups)
+
+
+def _cached(path: Path, groups: Iterator[Group]) -> Path:
     if not path.exists():
-        rng = np.random.default_rng(number)
-        groups = list(_variants(role, rng) if number else _whole(rng))
-        path.with_suffix(".part").write_bytes(pickle.dumps(groups))
+        path.with_suffix(".part").write_bytes(pickle.dumps(list(groups)))
         path.with_suffix(".part").rename(path)
     return path
+
+
+def _whole_histories(rng: Generator) -> Iterator[Group]:
+    for picture in training_pictures()[::2]:
+        pixels = encoders.load(picture.path)
+        top, left = (max(side - 512, 0) // 2 for side in pixels.shape[:2])
+        middle = np.ascontiguousarray(pixels[top : top + 512, left : left + 512])
+        series = cases.saved_again(middle, rng) + cases.moved(middle, rng)
+        yield Group(picture.kind, picture.fold, True, series)
 
 
 def _whole(rng: Generator) -> Iterator[Group]:
