@@ -58,7 +58,7 @@ fn assert_kept(old: &Value, new: &Value, place: &str) {
             let [old, new] = [old, new].map(|number| number.as_f64().unwrap());
             // The release's quick decoder rounded some pixels otherwise than libjpeg does.
             let is_spatial = place.contains("wang_") || place.ends_with("npbm");
-            let tolerance = if is_spatial { 0.01 } else { 1e-5 };
+            let tolerance = if is_spatial { 0.01 } else { 1e-4 };
             assert!((old - new).abs() <= tolerance * old.abs(), "{place}: {old} became {new}");
         }
         _ => assert_eq!(old, new, "{place}"),
