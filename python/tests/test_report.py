@@ -157,7 +157,8 @@ def test_every_public_file_can_be_shown(browser, report, shared):
 
 
 def test_ten_thousand_files_make_a_small_page(browser, report, corpus, tmp_path):
-    (tmp_path / "list").write_text(f"{corpus}/leaves-q20.jpg\n{corpus}/small-grey.jpg\n" * 5000)
+    hundred = f"{corpus}/leaves-q20.jpg\n" + f"{corpus}/small-grey.jpg\n" * 99
+    (tmp_path / "list").write_text(hundred * 100)
     report("--files-from", tmp_path / "list", "--details", "3")
     press(browser, "Next")
     assert texts(browser, "[role=status]") == ["51\N{EN DASH}100 of 10,000"]
