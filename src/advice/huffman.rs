@@ -78,7 +78,8 @@ fn leaves_per_depth(mut weights: Vec<u64>) -> Vec<usize> {
     for parent in leaves..parents.len() {
         let mut weight = 0;
         for _ in 0..2 {
-            let takes_leaf = leaf < leaves && (merged == parent || weights[leaf] <= weights[merged]);
+            let takes_leaf =
+                leaf < leaves && (merged == parent || weights[leaf] <= weights[merged]);
             let front = if takes_leaf { &mut leaf } else { &mut merged };
             (parents[*front], weight) = (parent, weight + weights[*front]);
             *front += 1;

@@ -89,7 +89,10 @@ pub fn advise(bytes: &[u8], target: f64, options: &Options) -> Result<Advice, Er
 pub fn curve(bytes: &[u8], options: &Options) -> Result<Vec<Point>, Error> {
     let study = Study::of(bytes, options)?;
     let Some(outlook) = study.outlook() else { return Ok(Vec::new()) };
-    let point =
-        |quality| Point { quality, bytes: outlook.bytes(quality), ssimulacra2: outlook.score(quality) };
+    let point = |quality| Point {
+        quality,
+        bytes: outlook.bytes(quality),
+        ssimulacra2: outlook.score(quality),
+    };
     Ok((1..=100).map(point).collect())
 }

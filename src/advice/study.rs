@@ -41,10 +41,12 @@ impl<'a> Study<'a> {
             return Ok(Self { wrapping, structure, condition, blocks: None });
         }
         let mut census = Census::new(frame);
-        let (statistics, condition) =
-            damage::read_sound_part_watched(&structure, Sampled::First, options.tuning(), &mut |row| {
-                census.add(row)
-            })?;
+        let (statistics, condition) = damage::read_sound_part_watched(
+            &structure,
+            Sampled::First,
+            options.tuning(),
+            &mut |row| census.add(row),
+        )?;
         let blocks = (condition.status == Status::Ok).then(|| {
             let earlier = history::of(&statistics).map(|found| found.earlier).unwrap_or_default();
             let subject = Subject { frame, statistics: &statistics, condition: &condition };
@@ -66,7 +68,8 @@ impl<'a> Study<'a> {
 
     pub fn lossless_bytes(&self) -> Option<u64> {
         let Blocks { coded, .. } = self.blocks.as_ref()?;
-        let mut used: Vec<_> = self.structure.frame.components.iter().flat_map(|c| c.table).collect();
+        let mut used: Vec<_> =
+            self.structure.frame.components.iter().flat_map(|c| c.table).collect();
         used.sort_unstable();
         used.dedup();
         let tables = used.into_iter().map(|index| &self.structure.tables[index].steps);
@@ -107,7 +110,8 @@ impl<'a> Study<'a> {
     pub fn outlook(&self) -> Option<Outlook<'_>> {
         let blocks = self.blocks.as_ref().filter(|_| self.has_outlook())?;
         let Blocks { statistics, earlier, .. } = blocks;
-        let subject = Subject { frame: &self.structure.frame, statistics, condition: &self.condition };
+        let subject =
+            Subject { frame: &self.structure.frame, statistics, condition: &self.condition };
         let forecast = Forecast::new(&subject, earlier)?;
         Some(Outlook { study: self, blocks, forecast, resave: OnceCell::new() })
     }
@@ -129,7 +133,8 @@ impl Outlook<'_> {
     }
 
     pub fn bytes(&self, quality: u8) -> u64 {
-        let (frame, Blocks { statistics, census, coded, .. }) = (&self.study.structure.frame, self.blocks);
+        let (frame, Blocks { statistics, census, coded, .. }) =
+            (&self.study.structure.frame, self.blocks);
         let resave = self.resave.get_or_init(|| {
             let steps: Vec<_> = statistics.components.iter().map(|each| each.steps).collect();
             Resave::new(frame, census, &steps, coded)
@@ -142,5 +147,6 @@ impl Outlook<'_> {
 
 /// Capped at 255, as `cjpeg -baseline` and most programs write them.
 fn tables_at(quality: u8) -> [Steps; 2] {
-    [ijg_luma_steps(quality), ijg_chroma_steps(quality)].map(|steps| steps.map(|step| step.min(255)))
+    [ijg_luma_steps(quality), ijg_chroma_steps(quality)]
+        .map(|steps| steps.map(|step| step.min(255)))
 }

@@ -71,7 +71,9 @@ impl<'a> Tables<'a> {
             self.frame.components[component];
         let (across, down) = match &self.frame.components[..] {
             [_] => (1, 1),
-            all => (all[component].horizontal_sampling.into(), all[component].vertical_sampling.into()),
+            all => {
+                (all[component].horizontal_sampling.into(), all[component].vertical_sampling.into())
+            }
         };
         let (slot, mut previous) = (self.slot(component), 0);
         let mut add = |value: i16| {
@@ -90,7 +92,8 @@ impl<'a> Tables<'a> {
                 }
             }
         }
-        let fillers = columns.next_multiple_of(across) * rows.next_multiple_of(down) - columns * rows;
+        let fillers =
+            columns.next_multiple_of(across) * rows.next_multiple_of(down) - columns * rows;
         self.dc[slot][0] += fillers as u64;
         self.ac[slot][END_OF_BLOCK] += fillers as u64;
     }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use jpegauge_parser::internals::{Ending, Event, Grid, Leftover, Place, Stretch, trace};
+use jpegauge_parser::internals::{Ending, Event, Grid, Place, Stretch, trace};
 use jpegauge_parser::{Process, Structure, Warning as Rule};
 
 use super::foreign;
+use super::leftover::{is_cut, is_more_picture};
 use super::mcus::Mcus;
 use super::signs::Signs;
 use crate::warning::Warning;
@@ -13,8 +14,6 @@ use crate::warning::Warning;
 /// Foreign bytes count once this many were read as picture. The last real bytes may look like the
 /// padding that follows them.
 const LEAST_FOREIGN_READ: usize = 24;
-/// So many ones after the last block are the encoder's padding, rather than the start of a code.
-const TELLING_PADDING: u32 = 3;
 
 /// One damaged place.
 pub(super) struct Fault {
@@ -38,6 +37,9 @@ pub(super) struct Faults {
     /// For each scan, the share of it that is there.
     pub shares: Vec<f64>,
 }
+
+/// An MCU, and where it is in the file if that is known.
+type Spot = (usize, Option<usize>);
 
 /// What has been seen of one scan.
 #[derive(Default)]
@@ -76,40 +78,8 @@ pub(super) fn find(structure: &Structure, signs: &Signs) -> Faults {
         Event::Overrun(place) => _ = scans[place.scan].overrun.get_or_insert(place),
         Event::End(place, ending) => judge.end(&scans[place.scan], place, ending),
     });
-    for (scan, progress) in scans.iter().enumerate() {
-        let Some(last) = &progress.stretch else { continue };
-        if progress.next < judge.grids[scan].count() {
-            judge.note_gap(scan, progress.next..usize::MAX, last.bytes.end);
-        }
-        // Whole intervals after the last one that the picture needs.
-        let surplus = &structure.bytes[last.bytes.end..structure.scans[scan].data_range().end];
-        if progress.next >= judge.grids[scan].count() {
-            judge.faults.extra_bytes += surplus.iter().skip_while(|&&b| b == 0xff).skip(1).count();
-        }
-    }
-    judge
-        .faults
-        .shares
-        .iter_mut()
-        .zip(&judge.grids)
-        .for_each(|(n, grid)| *n /= grid.count() as f64);
+    scans.iter().enumerate().for_each(|(scan, progress)| judge.finish(scan, progress));
     judge.faults
-}
-
-/// Where an MCU starts in a scan's data.
-pub(super) fn offset_of(structure: &Structure, scan: usize, mcu: usize) -> usize {
-    let (mcus, grid) =
-        (Mcus::of(&structure.frame), Grid::of(&structure.frame, &structure.scans[scan]));
-    let mut offset = None;
-    trace(structure, &mut |event| match event {
-        Event::Mcu(at)
-            if offset.is_none() && at.scan == scan && mcus.of_unit(&grid, at.mcu) >= mcu =>
-        {
-            offset = Some(at.offset);
-        }
-        _ => {}
-    });
-    offset.unwrap_or(structure.scans[scan].data_range().end)
 }
 
 impl Judge<'_> {
@@ -122,7 +92,12 @@ impl Judge<'_> {
         let data = &self.structure.bytes[bytes.clone()];
         let unasked = [foreign::zeros(&self.structure.scans[scan], data), foreign::text(data)];
         let unasked = unasked.into_iter().flatten().map(|at| (at, Some(Warning::ForeignData)));
-        let first = unasked.chain(foreign::marker(data).map(|at| (at, None))).min_by_key(|at| at.0);
+        let header = &self.structure.scans[scan];
+        let ends_at_stray_restart = header.restart_interval == 0
+            && self.structure.warnings.contains(&Rule::StrayMarker)
+            && self.structure.bytes[bytes.end..header.data_range().end].iter().any(|&b| b != 0xff);
+        let marker = foreign::marker(data).or(ends_at_stray_restart.then_some(data.len()));
+        let first = unasked.chain(marker.map(|at| (at, None))).min_by_key(|at| at.0);
         *progress = Progress {
             next: progress.next.max(mcus.end),
             foreign: first.map(|(at, cause)| (bytes.start + at, cause)),
@@ -130,6 +105,18 @@ impl Judge<'_> {
             overrun: None,
             stretch: Some(stretch),
         };
+    }
+
+    fn finish(&mut self, scan: usize, progress: &Progress) {
+        let (Some(last), count) = (&progress.stretch, self.grids[scan].count()) else { return };
+        self.faults.shares[scan] /= count as f64;
+        if progress.next < count {
+            return self.note_gap(scan, progress.next..count, last.bytes.end);
+        }
+        // Whole intervals may follow the last one that the picture needs, after a restart marker.
+        let rest =
+            &self.structure.bytes[last.bytes.end..self.structure.scans[scan].data_range().end];
+        self.faults.extra_bytes += rest.iter().skip_while(|&&byte| byte == 0xff).skip(1).count();
     }
 
     fn note_broken(&mut self, rule: Rule) {
@@ -175,7 +162,7 @@ impl Judge<'_> {
         let is_out_of_step = match ending {
             Ending::Leftover(leftover) => {
                 self.faults.extra_bytes += leftover.length;
-                overrun.is_some() || self.is_more_picture(end, leftover)
+                overrun.is_some() || is_more_picture(self.structure, end, leftover)
             }
             _ => false,
         };
@@ -183,71 +170,43 @@ impl Judge<'_> {
 
         let (mcu, offset, cause) = match (sign, foreign) {
             (None, Some((offset, cause))) => (latest, Some(offset), cause),
-            // Blocks just before foreign bytes or a cut are wrong because of those.
+            // Blocks just before foreign bytes are wrong because of those.
             (Some((mcu, _)), Some((offset, cause))) if mcu + 1 >= latest => {
                 (mcu, Some(offset), cause)
             }
-            (None, None) if is_stopped && self.is_cut(end.offset) => {
+            (None, None) if is_stopped && is_cut(self.structure, end.offset) => {
                 (reached, Some(end.offset), None)
             }
             (None, None) if !is_stopped && !is_out_of_step => return,
             _ => {
-                let bounds =
-                    [overrun, sign.map(|(mcu, _)| (mcu, None)), Some((reached, Some(end.offset)))];
-                let bound =
-                    bounds.into_iter().flatten().min_by_key(|&(mcu, _)| mcu).unwrap_or_default();
-                // A stream that merely runs over gives no bound, so any seam is better than none.
-                let is_bounded = is_stopped || bound.0 < reached;
-                let (mcu, offset) = match self
-                    .signs
-                    .seam_within(whole.start..whole.end.min(bound.0 + 1), !is_bounded)
-                {
-                    Some(mcu) => (mcu, None),
-                    None if is_bounded && whole.len() > 2 * self.mcus.columns => bound,
-                    None => (whole.start, Some(stretch.bytes.start)),
-                };
-                (
-                    mcu,
-                    offset,
-                    is_out_of_step.then_some(Warning::OutOfStep).or(sign.map(|sign| sign.1)),
-                )
+                let last = (reached, Some(end.offset));
+                let bounds = [overrun, sign.map(|(mcu, _)| (mcu, None))].into_iter().flatten();
+                let bound = bounds.chain(is_stopped.then_some(last)).min_by_key(|&(mcu, _)| mcu);
+                let (mcu, offset) = self.onset(stretch, whole.clone(), bound);
+                let cause = is_out_of_step.then_some(Warning::OutOfStep);
+                (mcu, offset, cause.or(sign.map(|(_, cause)| cause)))
             }
         };
         let until = if self.leaves_gaps_unseen(end.offset) { whole.end } else { reached };
         self.faults.list.push(Fault { scan, mcu, offset, cause, spoiled: mcu..until });
     }
 
-    /// Whether what is left after the last block belongs to the picture, which is then out of step.
-    fn is_more_picture(&self, end: Place, leftover: Leftover) -> bool {
-        let is_padded = leftover.padding.is_some_and(|ones| ones >= TELLING_PADDING);
-        let columns = self.grids[end.scan].columns;
-        if foreign::is_padding(&self.structure.bytes[end.offset..][..leftover.length]) {
-            false
-        } else if self.is_cut(end.offset + leftover.length) {
-            // The end marker is lost too, so the file's own end was probably replaced.
-            !is_padded
-        } else if self.structure.frame.process == Process::Progressive {
-            // Its blocks are so short that any bytes read as some.
-            leftover.padding.is_none() || end.scan + 1 < self.structure.scans.len()
-        } else {
-            // Whole rows are left by programs that crop a picture by changing its height.
-            !is_padded && leftover.more_mcus.is_some_and(|count| !count.is_multiple_of(columns))
+    /// Where damage begins among the `mcus` of a stretch, given the first that is certainly wrong.
+    fn onset(&self, stretch: &Stretch, mcus: Range<usize>, bound: Option<Spot>) -> Spot {
+        let end = bound.map_or(mcus.end, |(mcu, _)| mcus.end.min(mcu + 1));
+        // A stream that merely runs over gives no bound, so any seam is better than none.
+        match (self.signs.seam_within(mcus.start..end, bound.is_none()), bound) {
+            (Some(mcu), _) => (mcu, None),
+            // Little is lost by giving up all of a short restart interval.
+            (None, Some(bound)) if mcus.len() > 2 * self.mcus.columns => bound,
+            _ => (mcus.start, Some(stretch.bytes.start)),
         }
-    }
-
-    /// Whether the file breaks off at `offset`, give or take an MCU.
-    fn is_cut(&self, offset: usize) -> bool {
-        /// Ten blocks of the longest codes, with every byte stuffed.
-        const LONGEST_MCU: usize = 10 * 64 * 4 * 2;
-        let last = self.structure.scans.last().map_or(0..0, |scan| scan.data_range());
-        self.structure.warnings.contains(&Rule::MissingEoi)
-            && offset >= last.start.max(last.end.saturating_sub(LONGEST_MCU))
     }
 
     /// The blocks that a progressive scan misses still reach the statistics, from the other scans.
     /// Where the file is merely cut, they are what a viewer shows, and stay.
     fn leaves_gaps_unseen(&self, offset: usize) -> bool {
-        self.structure.frame.process == Process::Progressive && !self.is_cut(offset)
+        self.structure.frame.process == Process::Progressive && !is_cut(self.structure, offset)
     }
 
     fn mcu(&self, scan: usize, unit: usize) -> usize {

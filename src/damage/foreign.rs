@@ -41,15 +41,6 @@ pub(super) fn marker(data: &[u8]) -> Option<usize> {
     memchr::memchr_iter(0xff, data).find(|at| !matches!(data.get(at + 1), None | Some(0 | 0xff)))
 }
 
-/// Whether bytes after the last block are what writers pad with: one value repeated, or text.
-pub(super) fn is_padding(bytes: &[u8]) -> bool {
-    /// Fewer may be alike, or printable, by chance.
-    const TELLING: usize = 4;
-    bytes.iter().all(|byte| matches!(byte, 0 | 0xff))
-        || bytes.len() >= TELLING && bytes.iter().all(|&byte| byte == bytes[0])
-        || bytes.len() >= 2 * TELLING && bytes.iter().copied().all(is_printable)
-}
-
-fn is_printable(byte: u8) -> bool {
+pub(super) fn is_printable(byte: u8) -> bool {
     byte.is_ascii_graphic() || byte.is_ascii_whitespace()
 }

@@ -9,6 +9,7 @@ mod bounds;
 mod edges;
 mod faults;
 mod foreign;
+mod leftover;
 mod mcus;
 mod roughness;
 mod screen;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use jpegauge_parser::internals::{Event, Grid, trace};
 use jpegauge_parser::{Process, Structure, Warning as Rule};
 
 use super::edges::Edges;
@@ -57,7 +58,7 @@ impl Verdict {
             _ => list.iter().min_by_key(|fault| (fault.scan, fault.mcu)),
         };
         let offset = first.map(|fault| {
-            fault.offset.unwrap_or_else(|| faults::offset_of(structure, fault.scan, fault.mcu))
+            fault.offset.unwrap_or_else(|| offset_of(structure, fault.scan, fault.mcu))
         });
         let mcus = Mcus::of(&structure.frame);
         let top = list.iter().map(|fault| fault.mcu / mcus.columns * mcus.height).min();
@@ -90,4 +91,20 @@ fn has_jump_in(structure: &Structure, rows: &[usize]) -> Result<bool, Error> {
     rows.iter().for_each(|&row| is_wanted[row.saturating_sub(1)..=row + 1].fill(true));
     let edges = Edges::read(structure, &|row| is_wanted[row])?;
     Ok(edges.impossible.iter().any(Option::is_some) || !seam::jumps(&edges).is_empty())
+}
+
+/// Where an MCU starts in a scan's data.
+fn offset_of(structure: &Structure, scan: usize, mcu: usize) -> usize {
+    let (mcus, grid) =
+        (Mcus::of(&structure.frame), Grid::of(&structure.frame, &structure.scans[scan]));
+    let mut offset = None;
+    trace(structure, &mut |event| match event {
+        Event::Mcu(at)
+            if offset.is_none() && at.scan == scan && mcus.of_unit(&grid, at.mcu) >= mcu =>
+        {
+            offset = Some(at.offset);
+        }
+        _ => {}
+    });
+    offset.unwrap_or(structure.scans[scan].data_range().end)
 }

@@ -48,7 +48,7 @@ fn every_stray_marker_is_damage() {
     for layout in LAYOUTS {
         let sound = leaves(layout);
         let at = (sound.len() - 1000..).find(|&at| !sound[at - 2..at + 4].contains(&0xff)).unwrap();
-        for code in [0x01, 0x02, 0x79, 0xbf].into_iter().chain((0xc0..0xff).step_by(3)) {
+        for code in [0x01, 0x02, 0x79, 0xbf, 0xd7].into_iter().chain((0xc0..0xff).step_by(3)) {
             let record = analyze(&sound.spliced(at..at + 2, &[0xff, code]));
             assert_eq!(record.status, Status::Partial, "{code:x}");
             if code < 0xc0 {
@@ -206,6 +206,26 @@ fn a_cut_lossless_file_is_partial() {
         assert!((0.4..0.6).contains(&record.decoded_share.unwrap()));
         assert!((24..=40).contains(&record.damage_y.unwrap()));
     }
+}
+
+#[test]
+fn whatever_is_partial_has_a_place_within_the_file_and_the_picture() {
+    let (mut rng, mut options, mut placed) = (fastrand::Rng::with_seed(5), Options::default(), 0);
+    options.limits.max_pixels = 1 << 15;
+    let kinds = ["baseline", "grey", "restarts", "progressive", "arithmetic-progressive"];
+    let files = kinds.map(|kind| corpus(&format!("small-{kind}.jpg")));
+    for sound in files.into_iter().chain([lossless(9, 1, 8, &[7; 180])]) {
+        for _ in 0..300 {
+            let file = sound.mutated(&mut rng);
+            let record = analyze_with(&file, &options);
+            assert_eq!(record.status == Status::Partial, record.damage_y.is_some(), "{file:02x?}");
+            if let Some(offset) = record.damage_offset {
+                assert!(offset <= file.len() as u64 && record.damage_y < record.height);
+                placed += 1;
+            }
+        }
+    }
+    assert!(placed > 300, "only {placed} mutants were damaged");
 }
 
 #[test]

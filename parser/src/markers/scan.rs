@@ -3,7 +3,7 @@
 use std::ops::{Range, RangeInclusive};
 
 use super::tables::{Class, Tables};
-use super::{Coding, Conditioning, Frame, HuffmanSpec, Process, Segment};
+use super::{Coding, Conditioning, Frame, HuffmanSpec, Process, Segment, restart_offsets};
 use crate::{Error, Warning};
 
 /// One pass over one or more components.
@@ -72,7 +72,12 @@ impl<'a> Scan<'a> {
             restart_markers: segment.restart_markers,
             terminated: false,
         };
-        if segment.has_stray_marker {
+        // Arithmetic decoding would take the data before such a marker for the whole scan.
+        let has_unannounced_restart = || {
+            (frame.coding, scan.restart_interval) == (Coding::Arithmetic, 0)
+                && restart_offsets(scan.data).next().is_some_and(|at| at + 2 < scan.data.len())
+        };
+        if segment.has_stray_marker || has_unannounced_restart() {
             Warning::StrayMarker.note(warnings);
         }
         scan.settle_parameters(frame.process, count, warnings)?;
