@@ -1,8 +1,8 @@
-//! All that follows the parser: no panic, and no figure that is not a number.
+//! All that follows the parser: no panic, no figure that is not a number, no damage without a place.
 
 #![no_main]
 
-use jpegauge::{Options, analyze_with, lambda_table};
+use jpegauge::{Options, Status, analyze_with, lambda_table};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut options = Options::default();
@@ -19,6 +19,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         record.npbm,
     ];
     assert!(figures.iter().flatten().all(|figure| figure.is_finite()), "{record:?}");
+    if record.status == Status::Partial && bytes.starts_with(&[0xff, 0xd8]) {
+        assert!(record.damage_offset.is_some_and(|at| at <= bytes.len() as u64), "{record:?}");
+        assert!(record.damage_y.is_some_and(|y| Some(y) < record.height), "{record:?}");
+    }
     if bytes.len() % 16 == 1 {
         let _ = lambda_table(bytes, &options);
     }
