@@ -1,13 +1,11 @@
 //! The pixels of a lossless JPEG, from the crate jpeg-decoder.
 
-use jpegauge_parser::{Color, Structure, segments};
+use jpegauge_parser::{Color, Structure};
 
 use super::reconstruct::rgb;
 use super::{Picture, guarded, to_eight_bits};
 use crate::pixel::Raster;
 use crate::{Error, ErrorKind, Status, damage};
-
-const COMMENT: u8 = 0xfe;
 
 pub(super) fn picture(structure: &Structure) -> Result<Picture, Error> {
     let frame = &structure.frame;
@@ -23,6 +21,11 @@ pub(super) fn picture(structure: &Structure) -> Result<Picture, Error> {
     if structure.scans.iter().any(|scan| scan.restart_interval > 0) {
         return Err(refusal(&"it has restart intervals"));
     }
+    // It would also read an MCU as one sample of each component, and FFmpeg's YCbCr has two.
+    let mut factors = frame.components.iter().map(|c| (c.horizontal_sampling, c.vertical_sampling));
+    if channels > 1 && factors.any(|factors| factors != (1, 1)) {
+        return Err(refusal(&"it has sampling factors other than 1"));
+    }
     // A Huffman code takes at least a bit for each sample.
     if width * height > structure.bytes.len().saturating_mul(8) {
         return Err(refusal(&"it is too short for its size"));
@@ -32,11 +35,10 @@ pub(super) fn picture(structure: &Structure) -> Result<Picture, Error> {
     let decoded = guarded(|| decoder.decode().map_err(|error| refusal(&error)))?;
     let narrow = |sample| to_eight_bits(sample, frame.precision);
     let words = || decoded.as_chunks().0.iter().map(|&pair| u16::from_ne_bytes(pair));
-    let is_ffmpegs = channels == 3 && has_comment(structure, b"Lavc");
-    // With `-bitexact` FFmpeg leaves no comment, but it labels its components as YCbCr's are.
+    // FFmpeg marks its colour transform only by nine bits, and by YCbCr's labels on the components.
     let is_numbered = frame.components.iter().map(|component| component.id).eq([1, 2, 3]);
     let mut samples: Vec<_> = match decoded.len() / (width * height * channels) {
-        2 if frame.precision == 9 && (is_ffmpegs || is_numbered) => {
+        2 if frame.precision == 9 && is_numbered => {
             // Its differences wrap at nine bits, which only the plain predictors pass on unharmed.
             if structure.scans.iter().any(|scan| scan.spectral_start > 4) {
                 return Err(refusal(&"it has a colour transform and an averaging predictor"));
@@ -53,10 +55,7 @@ pub(super) fn picture(structure: &Structure) -> Result<Picture, Error> {
         2 => words().map(narrow).collect(),
         _ => return Err(refusal(&"its components differ in size")),
     };
-    if has_comment(structure, b"CS=ITU601") {
-        return Err(refusal(&"its samples have the narrow range of video"));
-    }
-    if frame.color != Color::YCbCr && !is_ffmpegs {
+    if frame.color != Color::YCbCr {
         return Ok(Picture { is_damaged, ..Raster { width, height, channels, samples }.into() });
     }
     let luma = Raster {
@@ -67,11 +66,6 @@ pub(super) fn picture(structure: &Structure) -> Result<Picture, Error> {
     };
     samples.as_chunks_mut().0.iter_mut().for_each(|pixel| *pixel = rgb(*pixel));
     Ok(Picture { color: Raster { width, height, channels, samples }, luma, is_damaged })
-}
-
-fn has_comment(structure: &Structure, start: &[u8]) -> bool {
-    segments(&structure.bytes[..structure.scans[0].offset])
-        .any(|segment| segment.marker == COMMENT && segment.payload.starts_with(start))
 }
 
 /// FFmpeg codes 8-bit RGB in nine bits, as ⌊(R + 2G + B) / 4⌋, B − G + 256 and R − G + 256.

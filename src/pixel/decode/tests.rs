@@ -1,7 +1,6 @@
 //! Decoded pixels against libjpeg's, and against those that a file was made from.
 
 use testkit::libjpeg::{Settings, decode, decode_luma, encode};
-use testkit::writer::segment;
 use testkit::{Edit, corpus, dead_leaves, lossless, shared};
 
 use super::{Picture, jpeg_luma};
@@ -109,13 +108,16 @@ fn ffmpegs_lossless_colour_transform_is_undone() {
     };
     let samples: Vec<_> = picture.samples.as_chunks().0.iter().flat_map(transform).collect();
     assert!(color(&lossless(40, 3, 9, &samples)) == picture.samples);
+}
 
-    // With eight bits, FFmpeg writes YCbCr and no marker that says so.
-    let grey = lossless(2, 3, 8, &[90, 128, 128, 100, 128, 128]);
-    assert_eq!(
-        color(&grey.spliced(2..2, &segment(0xfe, b"Lavc59\0"))),
-        [90, 90, 90, 100, 100, 100]
-    );
+#[test]
+fn lossless_samples_in_larger_mcus_are_refused_rather_than_scrambled() {
+    let mut file = lossless(2, 3, 8, &[90; 12]);
+    assert_eq!(color(&file), [90; 12]);
+    let frame = file.segments(0xc3)[0].start;
+    [11, 14, 17].into_iter().for_each(|factors| file[frame + factors] = 0x12);
+    let error = Picture::decode(&file, &Limits::default()).map(drop).unwrap_err();
+    assert!(error.to_string().contains("sampling factors"), "{error}");
 }
 
 /// One row of RGBA pixels. `extra` is the value of ExtraSamples.
