@@ -165,6 +165,9 @@ fn check_syntax(value: &[u8]) -> Result<(), Error> {
         Some(Ok(50..=70)) => return Ok(()),
         Some(Ok(80 | 81)) => "JPEG-LS",
         Some(Ok(90..=93 | 201..=203)) => "JPEG 2000",
+        _ if matches!(syntax.strip_prefix("1.2.840.10008.1.2"), Some("" | ".1" | ".2")) => {
+            "uncompressed"
+        }
         _ => syntax,
     };
     let cause = format!("it holds no JPEG: this DICOM file's transfer syntax is {name}");

@@ -172,7 +172,7 @@ fn try_open(path: &Path, scope: &Scope, input: Input) -> Result<Items, Error> {
                 "a Parquet or Arrow table; Python reads it with jpegauge.analyze_table",
             ));
         }
-        Format::Bitmap if scope.search.bitmaps => {
+        Format::Bitmap if scope.search.bitmaps || scope.search.is_picture_name(path) => {
             with_embedded(picture(input.into_blob(scope)?), scope)
         }
         _ => embedded::items(path, input.into_blob(scope)?, &inner),

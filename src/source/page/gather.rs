@@ -4,28 +4,20 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use jpegauge_parser::{
-    Coefficients, Color, Frame, Limit, Process, Structure, parse, read_coefficients,
+    Coefficients, Color, Component, Frame, Limit, Process, Structure, parse, read_coefficients,
 };
 
 use super::directory::damaged;
-use super::{Page, RGB, YCBCR, unsupported};
+use super::grid::Place;
+use super::{Page, RGB, unsupported};
 use crate::analysis::analyze_decoded;
 use crate::damage::{self, Condition};
-use crate::pixel::{self, Bitmap, Raster};
 use crate::statistics::{Collector, Sampled, Statistics};
 use crate::warning::Warning;
 use crate::{Error, ErrorKind, LambdaTable, Limits, Options, Record, Status, lambda, try_analyze};
 
 /// How many of the longest tiles are tried for their headers.
 const CANDIDATES: usize = 8;
-
-/// Where a tile stands, in tiles.
-#[derive(Clone, Copy)]
-struct Place {
-    plane: usize,
-    column: usize,
-    row: usize,
-}
 
 impl Page {
     pub fn analyze(&self, options: &Options) -> Result<Record, Error> {
@@ -80,7 +72,9 @@ impl Page {
         frame.components.truncate(channels);
         (frame.width, frame.height, frame.color) = (self.width, self.height, color);
         for index in 0..channels {
-            let (columns, rows) = blocks_in(frame, index, self.width, self.height);
+            let [across, down] = block_sides(frame, index);
+            let columns = (self.width as usize).div_ceil(across);
+            let rows = (self.height as usize).div_ceil(down);
             if u32::try_from(columns * rows).is_err() {
                 return Err(unsupported("over 2³² blocks"));
             }
@@ -152,17 +146,30 @@ impl Page {
         (covers && is_sound).then_some(blocks)
     }
 
-    /// Blocks beyond the page's edge only pad the tile, and are not counted.
+    /// Writers pad the last tiles with black. A block that holds any of it has an edge that is not
+    /// in the picture, and is not counted: that would cost up to 4 dB on a small page.
     fn add(&self, tile: &Coefficients, place: Place, page: &Frame, collector: &mut Collector) {
+        let (columns, rows) = self.pixels_at(place);
         for (index, plane) in (place.plane..page.components.len()).zip(&tile.planes) {
-            let component = &page.components[index];
-            let (across, down) = blocks_in(page, index, self.tile_width, self.tile_height);
-            let (left, top) = (place.column * across, place.row * down);
-            let columns =
-                across.min(plane.block_columns).min(component.block_columns.saturating_sub(left));
-            let rows = top..component.block_rows.min(top + down);
+            let [across, down] = block_sides(page, index);
+            let usable = |pixels: &Range<usize>, tile_side: u32, block_side: usize| {
+                let is_padded = tile_side as usize > pixels.len() && pixels.end >= block_side;
+                let end = if is_padded {
+                    pixels.end / block_side
+                } else {
+                    pixels.end.div_ceil(block_side)
+                };
+                pixels.start.div_ceil(block_side).min(end)..end
+            };
+            let columns = usable(&columns, tile.frame.width, across);
+            let rows = usable(&rows, tile.frame.height, down);
             for (row, blocks) in rows.zip(plane.blocks.chunks(plane.block_columns)) {
-                collector.add_blocks(index, row, left, &blocks[..columns]);
+                collector.add_blocks(
+                    index,
+                    row,
+                    columns.start,
+                    &blocks[..columns.len().min(blocks.len())],
+                );
             }
         }
     }
@@ -183,79 +190,15 @@ impl Page {
         condition.damage_offset.get_or_insert(tile.start.min(self.file.len()));
         condition.damage_y.get_or_insert(self.pixels_at(place).1.start as u32);
     }
-
-    /// The bitmap decoder knows planes and alpha, but neither YCbCr nor pages past the first.
-    fn luma(&self, limits: &Limits) -> Result<Raster, Error> {
-        if self.is_first
-            && self.photometric != YCBCR
-            && self.file.len() <= limits.max_bytes
-            && let Ok(bitmap) = Bitmap::decode(&self.file.part(0, self.file.len())?, limits)
-        {
-            return Ok(bitmap.pixels.luma());
-        } else if self.planes > 1 || self.places().count() < self.tiles.len() {
-            return Err(unsupported("separate planes or missing tiles"));
-        }
-        let (width, height, mut samples) = (self.width as usize, self.height as usize, Vec::new());
-        samples.try_reserve_exact(width * height).map_err(std::io::Error::from)?;
-        samples.resize(width * height, 0);
-        for (place, tile) in self.places() {
-            let luma =
-                pixel::jpeg_luma(&self.jpeg_of(tile, limits)?, true, &self.tile_limits(limits))?;
-            let (columns, rows) = self.pixels_at(place);
-            if luma.width < columns.len() || luma.height < rows.len() {
-                return Err(damaged("a tile is too small"));
-            }
-            for (y, row) in rows.enumerate() {
-                samples[row * width..][columns.clone()]
-                    .copy_from_slice(&luma.row(y)[..columns.len()]);
-            }
-        }
-        Ok(Raster { width, height, channels: 1, samples })
-    }
-
-    /// The tiles that the file has.
-    fn places(&self) -> impl Iterator<Item = (Place, &Range<u64>)> {
-        let columns = self.width.div_ceil(self.tile_width) as usize;
-        let in_plane = self.tiles.len() / self.planes;
-        let place = move |index| Place {
-            plane: index / in_plane,
-            column: index % columns,
-            row: index % in_plane / columns,
-        };
-        (0..).map(place).zip(&self.tiles).filter(|(_, tile)| !tile.is_empty())
-    }
-
-    /// The page's columns and rows of pixels in a tile.
-    fn pixels_at(&self, place: Place) -> (Range<usize>, Range<usize>) {
-        let span = |index: usize, side: u32, end: u32| {
-            index * side as usize..(end as usize).min((index + 1) * side as usize)
-        };
-        (
-            span(place.column, self.tile_width, self.width),
-            span(place.row, self.tile_height, self.height),
-        )
-    }
-
-    /// No tile may claim more than its place, so the page's size bounds the work.
-    fn tile_limits(&self, limits: &Limits) -> Limits {
-        let padded = |side: u32| u64::from(side).next_multiple_of(32);
-        let mut limits = *limits;
-        limits.max_pixels =
-            limits.max_pixels.min(padded(self.tile_width).saturating_mul(padded(self.tile_height)));
-        limits
-    }
 }
 
-/// The columns and rows of a component's blocks in an area of pixels (T.81 A.1.1).
-fn blocks_in(frame: &Frame, index: usize, width: u32, height: u32) -> (usize, usize) {
-    let factors =
-        || frame.components.iter().map(|each| [each.horizontal_sampling, each.vertical_sampling]);
-    let blocks = |pixels: u32, axis: usize| {
-        let factors = || factors().map(|factors| usize::from(factors[axis]));
-        let (own, most) = (factors().nth(index).unwrap_or(1), factors().max().unwrap_or(1));
-        (pixels as usize * own).div_ceil(8 * most)
-    };
-    (blocks(width, 0), blocks(height, 1))
+/// The width and height, in pixels of the page, of a component's blocks (T.81 A.1.1).
+fn block_sides(frame: &Frame, index: usize) -> [usize; 2] {
+    let factors = |each: &Component| [each.horizontal_sampling, each.vertical_sampling];
+    [0, 1].map(|axis| {
+        let most = frame.components.iter().map(|each| factors(each)[axis]).max().unwrap_or(1);
+        usize::from(8 * most / factors(&frame.components[index])[axis])
+    })
 }
 
 /// Only blocks of the same steps and sampling can be counted together.

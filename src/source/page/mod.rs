@@ -3,6 +3,8 @@
 
 mod directory;
 mod gather;
+mod grid;
+mod luma;
 
 use std::collections::HashSet;
 use std::ops::Range;

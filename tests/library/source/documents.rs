@@ -153,3 +153,11 @@ fn damaged_and_unlike_tiles_are_left_out_with_a_warning() {
         (Status::Partial, Some(64), Some(4.0 / 6.0))
     );
 }
+
+#[test]
+fn blocks_that_hold_padding_are_not_counted() {
+    let (picture, options) = (dead_leaves(145, 83, 1), Options::default());
+    let file = tiff((145, 83), 64, &tiles_of(&picture, |_| 60), false);
+    let table = Item::from_bytes("x", file).lambda_table(&options).unwrap();
+    assert_eq!((table.rows[1].blocks, table.rows[65].blocks), (18 * 10, 9 * 5));
+}
