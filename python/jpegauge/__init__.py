@@ -10,6 +10,7 @@ from importlib.metadata import version
 from jpegauge._many import analyze_many, analyze_shard, analyze_table, audit, evaluate, find, report
 from jpegauge._native import Picture, Unreadable
 from jpegauge._one import (
+    advise,
     analyze,
     compare,
     compare_blocks,
@@ -18,7 +19,7 @@ from jpegauge._one import (
     lambda_table,
     read_coefficients,
 )
-from jpegauge._results import Agreement, BlockComparison, Comparison, HistogramRow, Listing
+from jpegauge._results import Advice, Agreement, BlockComparison, Comparison, HistogramRow, Listing
 from jpegauge._types import (
     Audited,
     DamageWarning,
@@ -32,6 +33,7 @@ from jpegauge._types import (
 )
 
 __all__ = [
+    "Advice",
     "Agreement",
     "Audited",
     "BlockComparison",
@@ -48,6 +50,7 @@ __all__ = [
     "Source",
     "Thresholds",
     "Unreadable",
+    "advise",
     "analyze",
     "analyze_many",
     "analyze_shard",

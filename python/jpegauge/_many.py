@@ -13,6 +13,7 @@ from jpegauge._results import Agreement
 from jpegauge._sources import (
     LeftOut,
     Settings,
+    checked_target,
     in_order,
     is_source,
     plain,
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
     from jpegauge._tables import Batches
 
 _LIMITS = Limits()
-_DETAILS, _TARGET = _native.report_defaults()
+_DETAILS = _native.default_details()
+_TARGET = _native.default_target()
 
 Scored = tuple[Source, float] | tuple[Source, float, float | None]
 """A picture, its score, and perhaps that score's standard deviation."""
@@ -193,7 +195,7 @@ def report(
     So many of the worst get `details`. A smaller file has to keep the SSIMULACRA2 of `target`.
     """
     settings, threads = Settings.of(limits, pixel, all, embedded), thread_count(jobs)
-    page = _native.Report(details, target)
+    page = _native.Report(details, checked_target(target))
     pictures = search(sources, settings)
     for entry in in_order(lambda each: page.analyze(each, settings), pictures, threads):
         page.add(entry)

@@ -8,11 +8,12 @@ from numpy.typing import NDArray
 
 from jpegauge import _native
 from jpegauge._native import Picture
-from jpegauge._results import BlockComparison, Comparison, HistogramRow, Listing
-from jpegauge._sources import Settings, plain
+from jpegauge._results import Advice, BlockComparison, Comparison, HistogramRow, Listing
+from jpegauge._sources import Settings, checked_target, plain
 from jpegauge._types import DamageWarning, Limits, Pixel, Record, Source, Thresholds
 
 _LIMITS = Limits()
+_TARGET = _native.default_target()
 _THRESHOLDS = Thresholds()
 
 
@@ -23,6 +24,11 @@ def analyze(source: Source, *, pixel: Pixel = False, limits: Limits = _LIMITS) -
     were cropped or resized. With `pixel="auto"`, only if it hints at such a save.
     """
     return _native.analyze(plain(source), Settings.of(limits, pixel))
+
+
+def advise(source: Source, *, target: float = _TARGET, limits: Limits = _LIMITS) -> Advice:
+    """How to make a JPEG smaller while its estimated SSIMULACRA2 stays at `target` or above."""
+    return _native.advise(plain(source), checked_target(target), Settings(limits))
 
 
 def inspect(source: Source, *, limits: Limits = _LIMITS) -> Listing:

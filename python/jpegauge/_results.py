@@ -3,6 +3,28 @@
 from typing import Literal, TypedDict
 
 
+class Advice(TypedDict):
+    """Whether a JPEG can be smaller, and whether that will show."""
+
+    path: str | None
+    advice: Literal["keep", "optimize", "reencode"] | None
+    reason: (
+        Literal["damaged", "attachments", "unsupported", "suspect", "below_target", "small_saving"]
+        | None
+    )
+    bytes: int | None
+    saved_bytes: int | None
+    metadata_bytes: int | None
+    trailing_bytes: int | None
+    lossless_bytes: int | None
+    ssimulacra2: float | None
+    advised_quality: int | None
+    sampling: str | None
+    predicted_bytes: int | None
+    predicted_ssimulacra2: float | None
+    error: str | None
+
+
 class Comparison(TypedDict):
     """What a file really lost, beside what it was estimated to."""
 

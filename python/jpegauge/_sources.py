@@ -101,6 +101,12 @@ def search(sources: Source | Iterable[Source], settings: Settings) -> Iterator[P
     left_out.warn(settings)
 
 
+def checked_target(target: float) -> float:
+    if not 0 <= target <= 100:
+        raise ValueError("the target is a score from 0 to 100")
+    return target
+
+
 def thread_count(jobs: int | None) -> int:
     if jobs is not None and jobs < 1:
         raise ValueError("jobs must be at least 1")

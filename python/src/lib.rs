@@ -14,10 +14,10 @@ type Object<'py> = Bound<'py, PyAny>;
 mod _native {
     #[pymodule_export]
     use crate::{
-        many::{Analyzed, Entry, Policy, Report, evaluate, read_scores, report_defaults},
-        one::{analyze, compare, inspect, lambda_table, read_coefficients, record},
+        many::{Analyzed, Entry, Policy, Report, default_details, evaluate, read_scores},
+        one::{advise, analyze, compare, inspect, lambda_table, read_coefficients, record},
         search::{Pictures, files_under, is_container, wants},
-        settings::{default_limits, default_thresholds},
+        settings::{default_limits, default_target, default_thresholds},
         source::{Picture, Unreadable, failed},
     };
 }

@@ -27,7 +27,12 @@ impl Policy {
         Ok(Self(policy))
     }
 
-    fn judge<'py>(&self, py: Python<'py>, source: Source, settings: Settings) -> PyResult<Object<'py>> {
+    fn judge<'py>(
+        &self,
+        py: Python<'py>,
+        source: Source,
+        settings: Settings,
+    ) -> PyResult<Object<'py>> {
         let record = source.work_on(py, &settings, |item, options| Ok(item.record(options)))?;
         Ok(pythonize(py, &self.0.judge(without_empty_path(record)))?)
     }
@@ -66,8 +71,13 @@ pub fn read_scores(
 }
 
 #[pyfunction]
-pub fn evaluate(py: Python<'_>, files: Vec<(Py<Analyzed>, f64, Option<f64>)>) -> PyResult<Object<'_>> {
-    let scored = files.iter().map(|(file, value, deviation)| (&file.get().0, Score::new(*value, *deviation)));
+pub fn evaluate(
+    py: Python<'_>,
+    files: Vec<(Py<Analyzed>, f64, Option<f64>)>,
+) -> PyResult<Object<'_>> {
+    let scored = files
+        .iter()
+        .map(|(file, value, deviation)| (&file.get().0, Score::new(*value, *deviation)));
     Ok(pythonize(py, &py.detach(|| agreement::evaluate(scored)))?)
 }
 
@@ -100,17 +110,16 @@ impl Report {
     }
 
     fn render(&self, py: Python<'_>, threads: usize, settings: Settings) -> PyResult<String> {
-        let (report, mut options) = (lock(&self.report).take().ok_or_else(used_up)?, settings.options());
+        let (report, mut options) =
+            (lock(&self.report).take().ok_or_else(used_up)?, settings.options());
         options.threads = threads;
         Ok(py.detach(|| report.render(&options)))
     }
 }
 
-/// How many files get details, and the target.
 #[pyfunction]
-pub fn report_defaults() -> (usize, f64) {
-    let defaults = report::Settings::default();
-    (defaults.details, defaults.target)
+pub fn default_details() -> usize {
+    report::Settings::default().details
 }
 
 fn invalid(cause: impl ToString) -> PyErr {

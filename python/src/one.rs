@@ -53,6 +53,22 @@ pub fn inspect(py: Python<'_>, source: Source, settings: Settings) -> PyResult<O
     Ok(pythonize(py, &listing)?)
 }
 
+#[pyfunction]
+pub fn advise(
+    py: Python<'_>,
+    source: Source,
+    target: f64,
+    settings: Settings,
+) -> PyResult<Object<'_>> {
+    let advice = source.work_on(py, &settings, |item, options| {
+        let mut advice =
+            item.with_bytes(options, |bytes| jpegauge::advice::advise(bytes, target, options))?;
+        advice.path = Some(item.name()).filter(|name| !name.is_empty());
+        Ok(advice)
+    })?;
+    Ok(pythonize(py, &advice)?)
+}
+
 /// The arrays by their names in an `.npz` file.
 #[pyfunction]
 pub fn read_coefficients(
@@ -61,7 +77,9 @@ pub fn read_coefficients(
     settings: Settings,
 ) -> PyResult<(Bound<'_, PyDict>, Damage)> {
     let picture = source.work_on(py, &settings, |item, options| {
-        item.with_bytes(options, |bytes| Ok(jpegauge_parser::read_coefficients(bytes, &options.limits)?))
+        item.with_bytes(options, |bytes| {
+            Ok(jpegauge_parser::read_coefficients(bytes, &options.limits)?)
+        })
     })?;
     let damage = picture.warnings.iter().filter(|warning| warning.is_damage());
     let (arrays, damage) =
@@ -100,8 +118,15 @@ pub fn compare(
     let original = original.work_on(py, &settings, |item, options| {
         item.with_bytes(options, |bytes| Original::decode(bytes, options))
     })?;
+    let thresholds = &thresholds.into();
+    if wants_blocks {
+        let blocks = file.work_on(py, &settings, |item, options| {
+            item.with_bytes(options, |bytes| original.compare_blocks(bytes, thresholds, options))
+        })?;
+        return Ok(pythonize(py, &blocks)?);
+    }
     let comparison = file.work_on(py, &settings, |item, options| {
-        item.with_bytes(options, |bytes| original.compare(bytes, &thresholds.into(), options))
+        item.with_bytes(options, |bytes| original.compare(bytes, thresholds, options))
     })?;
-    Ok(if wants_blocks { pythonize(py, &comparison.blocks)? } else { pythonize(py, &comparison)? })
+    Ok(pythonize(py, &comparison)?)
 }

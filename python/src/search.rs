@@ -59,7 +59,8 @@ impl Pictures {
 pub fn files_under(py: Python<'_>, folder: PathBuf, settings: Settings) -> (Vec<Vec<u8>>, LeftOut) {
     let (search, left_out) = listening(&settings);
     let paths = search.files_under(folder).map(|found| found.unwrap_or_else(|(path, _)| path));
-    let paths = py.detach(|| paths.map(|path| path.into_os_string().into_encoded_bytes()).collect());
+    let paths =
+        py.detach(|| paths.map(|path| path.into_os_string().into_encoded_bytes()).collect());
     (paths, std::mem::take(&mut lock(&left_out)))
 }
 

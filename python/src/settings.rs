@@ -76,3 +76,8 @@ pub fn default_thresholds() -> Thresholds {
         jpegauge::Thresholds::default();
     Thresholds { difference, quadrant_density, block_density, window_marks }
 }
+
+#[pyfunction]
+pub fn default_target() -> f64 {
+    jpegauge::advice::DEFAULT_TARGET
+}

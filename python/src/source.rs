@@ -31,7 +31,9 @@ impl Picture {
         let mut options = Options::default();
         // The search has applied the caller's limit already to whatever it had to unpack.
         options.limits.max_bytes = u64::MAX;
-        py.detach(|| self.0.bytes(&options).map(Vec::from).map_err(|error| exception(&self.0, error)))
+        py.detach(|| {
+            self.0.bytes(&options).map(Vec::from).map_err(|error| exception(&self.0, error))
+        })
     }
 
     fn __repr__(&self) -> String {

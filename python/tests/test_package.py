@@ -124,6 +124,14 @@ def test_inspect_and_histograms_equal_the_command_line(corpus, command):
     assert [{"path": str(path), **row} for row in jpegauge.histograms(path)] == rows
 
 
+def test_advice_equals_the_command_lines(corpus, command):
+    path = corpus / "leaves-q92.jpg"
+    [expected] = json.loads(command("advise", path, "--target", "70", "--format", "json"))
+    assert jpegauge.advise(path, target=70) == expected
+    with pytest.raises(ValueError, match="from 0 to 100"):
+        jpegauge.advise(path, target=700)
+
+
 def test_audit_equals_the_command_line_and_refuses_senseless_rules(mixed, command):
     rules = ["--min-psnr", "37", "--encoder", "ijg", "--no-damage"]
     expected = json.loads(command("audit", mixed, *rules, "--format", "json"))

@@ -32,7 +32,8 @@ def python_type(rust):
     if rust in PLAIN:
         return PLAIN[rust]
     if variants := body_of("enum", rust):
-        return Literal[tuple(map(str.lower, re.findall(r"^    (\w+),", variants, re.MULTILINE)))]
+        names = re.findall(r"^    (\w+),", variants, re.MULTILINE)
+        return Literal[tuple(re.sub(r"\B([A-Z])", r"_\1", name).lower() for name in names)]
     return getattr(_results, rust)
 
 
