@@ -80,12 +80,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("picture", nargs="?", type=Path, default=product.ROOT / "corpus/leaves.png")
     parser.add_argument("--rounds", type=int, default=ROUNDS)
+    parser.add_argument("--share", type=float, default=1, help="of the files, for a quick look")
     args = parser.parse_args()
     product.build()
     cores = os.cpu_count() or 1
     print(f"{cores} cores. Starting Ray takes {seconds(start_ray):.0f} s, which is not counted.\n")
     rows = []
-    for side, count, per_shard in SETS:
+    for side, *counts in SETS:
+        count, per_shard = (round(args.share * each) for each in counts)
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name, "set")
             length = write_set(args.picture, side, count, per_shard, folder)

@@ -8,10 +8,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use jpegauge::Options;
 use jpegauge::source::Search;
 
-/// Analyses are what the other targets try; here they would only slow the search down.
-const MOST_ANALYZED: usize = 2;
-
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    // Analyses are slow, and the other targets try them. Only a TIFF page has one of its own.
+    let is_tiff = bytes.starts_with(b"II") || bytes.starts_with(b"MM");
     for embedded in [false, true] {
         let mut options = Options::default();
         (options.limits.max_pixels, options.limits.max_bytes) = (1 << 18, 1 << 22);
@@ -26,7 +25,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         };
         for (index, item) in items.enumerate() {
             has_spoken.store(true, Relaxed);
-            if index < MOST_ANALYZED && !embedded {
+            if is_tiff && index < 2 && !embedded {
                 item.record(&options);
             } else {
                 let _ = item.bytes(&options);

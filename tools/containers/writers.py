@@ -32,8 +32,9 @@ ARCHIVES = {
 }
 PDFS = {
     "Ghostscript": "gs -q -sDEVICE=pdfwrite -o OUT img2pdf.pdf",
-    "Ghostscript, ASCII85": "gs -q -sDEVICE=pdfwrite -dASCII85EncodePages -dAutoFilterColorImages=false"
-    " -dPassThroughJPEGImages=false -dColorImageFilter=/DCTEncode -o OUT img2pdf.pdf",
+    "Ghostscript, ASCII85": "gs -q -sDEVICE=pdfwrite -dASCII85EncodePages"
+    " -dAutoFilterColorImages=false -dPassThroughJPEGImages=false -dColorImageFilter=/DCTEncode"
+    " -o OUT img2pdf.pdf",
     "qpdf, object streams": "qpdf --object-streams=generate --linearize img2pdf.pdf OUT",
     "qpdf, AES-256, empty password": "qpdf --encrypt '' owner 256 -- img2pdf.pdf OUT",
     "qpdf, RC4, empty password": "qpdf --allow-weak-crypto --encrypt '' o 128 -- img2pdf.pdf OUT",
