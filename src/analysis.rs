@@ -152,8 +152,10 @@ fn with_past(
             ..findings
         };
     };
-    let carrier =
-        Carrier { is_lossy: ends_in_save, has_color: findings.description.color != Some("grey") };
+    // Only the luma of a JPEG is decoded, but its estimate has seen the colour.
+    let is_colored = |pixel: &[u8]| pixel.iter().any(|&sample| sample != pixel[0]);
+    let has_color = ends_in_save || color.samples.chunks(color.channels).any(is_colored);
+    let carrier = Carrier { is_lossy: ends_in_save, has_color };
     Findings {
         spatial,
         estimate: estimate::with_past(findings.estimate, carrier, &past.saves, &past.coefficients),

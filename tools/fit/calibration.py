@@ -10,7 +10,8 @@ from tools.fit.examples import FOUND, PLANNED
 from tools.fit.layers import Weights
 from tools.fit.training import SUSPECT_QUALITY
 
-COVERAGE = 0.9
+COVERAGE = 0.91
+"""Over all kinds of picture, so photos come out a little above it and graphics below."""
 FALSE_SUSPECTS = 0.06
 """Of photos saved once at a high quality, where a past shows best and chance mimics it most."""
 HIGH_QUALITY = 85

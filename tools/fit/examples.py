@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from tools.encoders import HVS_WEIGHTS
+from tools.encoders import HVS_WEIGHTS, decode
 from tools.fit import dataset
 from tools.fit.cases import Case
 from tools.fit.dataset import Group
@@ -118,8 +118,9 @@ def _once_rows(groups: list[Group], sites: int) -> list[Row]:
 def _series_rows(groups: list[Group], sites: int) -> list[Row]:
     rows, series, files = [], [], []
     for group, case in ((each, case) for each in groups for case in each.cases):
-        for situation, each, has_ending in _situations(group, case):
+        for situation, each, has_ending in _situations(case):
             about = {"situation": situation, "has_ending": has_ending, "scale": case.scale}
+            about["was_420"] = _layout(_first_file(case))[0] == (2, 2)
             rows.append(
                 _truth(group, case) | about | {"saves": len(case.earlier) + bool(case.file)}
             )
@@ -133,10 +134,11 @@ def _series_rows(groups: list[Group], sites: int) -> list[Row]:
     ]
 
 
-def _situations(group: Group, case: Case) -> Iterator[tuple[int, bytes, bool]]:
+def _situations(case: Case) -> Iterator[tuple[int, bytes, bool]]:
     if np.isnan(case.ssimulacra2) or case.overall < 10 * LEAST_ERROR:
         return
-    has_color = group.kind not in ("scans", "science")
+    is_bitmap = not case.file or not case.earlier
+    has_color = not is_bitmap or bool(np.ptp(decode(_first_file(case)), axis=2).any())
     if case.is_moved:
         flags = (bool(case.file), has_color)
         yield MOVED, request(MOVED, case.earlier, case.scale, flags), bool(case.file)
@@ -146,6 +148,10 @@ def _situations(group: Group, case: Case) -> Iterator[tuple[int, bytes, bool]]:
             yield PLANNED, request(PLANNED, [*case.earlier, case.file]), False
     else:
         yield MOVED, request(MOVED, [case.file], 1, (False, has_color)), False
+
+
+def _first_file(case: Case) -> bytes:
+    return (*case.earlier, case.file)[0]
 
 
 def _layout(file: bytes) -> list[tuple[int, int]]:

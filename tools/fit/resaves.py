@@ -19,6 +19,9 @@ OUTPUTS = ["distortion", "distortion_spread", "overall", "psnr_spread"]
 PIXEL_ROUNDING = 0.1
 BATCH = 128
 INPUT_NOISE = 0.1
+UNUSUAL_SUBSAMPLING = 0.25
+"""The pixel path does not see a past's subsampling. Other kinds than 4:2:0 are rarer among real
+files of a poor quality than among the cases, so they count this much."""
 
 
 class Verdict(NamedTuple):
@@ -103,7 +106,9 @@ def fit(first_network: Weights, examples: Examples, steps: int, seed: int) -> We
             "series_gain": Layer(HIDDEN, 1, is_shared=True, gain=0.2),
         },
     )
-    batches = np.random.default_rng(seed).integers(len(examples["overall"]), size=(steps, BATCH))
+    is_unusual = (examples["situation"] == MOVED) & ~examples["was_420"]
+    odds = np.where(is_unusual, UNUSUAL_SUBSAMPLING, 1)
+    batches = np.random.default_rng(seed).choice(len(odds), (steps, BATCH), p=odds / odds.sum())
     w = descend(loss, start, columns, jnp.asarray(batches), key)
     wide, wide_shift = folded(w["series_wide"], whole)
     hidden, hidden_shift = folded(w["series_hidden"].T, per_frequency)
