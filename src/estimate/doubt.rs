@@ -72,7 +72,7 @@ fn of_format(Subject { frame, statistics, .. }: &Subject) -> Option<Effect> {
 
 fn of_damage(Subject { statistics, condition, .. }: &Subject) -> Option<Effect> {
     let lost = 1.0 - condition.decoded_share.unwrap_or(1.0);
-    (condition.status == Status::Partial).then(|| match statistics.lacks_passes {
+    (condition.status == Status::Partial).then_some(match statistics.lacks_passes {
         true => Effect::Withholds,
         false => Effect::Widens(ANY_DAMAGE + ALL_LOST * lost),
     })

@@ -30,7 +30,7 @@ const FITTED_BLOCKS: (u64, u64) = (128, 4096);
 #[derive(Clone, Copy)]
 pub struct Planes<'a> {
     pub first: &'a ComponentStatistics,
-    pub others: Option<&'a [ComponentStatistics; 2]>,
+    pub others: Option<[&'a ComponentStatistics; 2]>,
     /// Whether there is colour, whether it is coded apart as R, G and B (or X, Y and B), and the
     /// logarithms of the subsampling: across and down for the second component, and for the third.
     pub layout: [f32; LAYOUT],
@@ -42,7 +42,7 @@ impl<'a> Planes<'a> {
     }
 
     pub fn of(frame: &Frame, components: &'a [ComponentStatistics]) -> Self {
-        let (first, Some(others)) = (&components[0], components[1..].as_array()) else {
+        let (first, Some(others)) = (&components[0], components[1..].as_array::<2>()) else {
             return Self::grey(&components[0]);
         };
         let factors = |index: usize| {
@@ -53,12 +53,12 @@ impl<'a> Planes<'a> {
             |index, axis: usize| ln((factors(0)[axis] / factors(index)[axis]).clamp(1.0, 2.0));
         let is_rgb = f32::from(u8::from(frame.color == Color::Rgb));
         let layout = [1.0, is_rgb, ratio(1, 0), ratio(1, 1), ratio(2, 0) + ratio(2, 1)];
-        Self { first, others: Some(others), layout }
+        Self { first, others: Some(others.each_ref()), layout }
     }
 
     /// The steps of the first and the second component.
     pub fn tables(&self) -> [Steps; 2] {
-        [self.first.steps, self.others.map_or(self.first, |others| &others[0]).steps]
+        [self.first.steps, self.others.map_or(self.first, |others| others[0]).steps]
     }
 }
 
@@ -79,9 +79,9 @@ impl Inputs {
             #[inline(always)]
             || sites.finish(first.steps[0]),
         );
-        let chroma = planes.others.map_or([[0.0; CHROMA_FEATURES]; 2], |others| {
-            others.each_ref().map(spectra::of_chroma)
-        });
+        let chroma = planes
+            .others
+            .map_or([[0.0; CHROMA_FEATURES]; 2], |others| others.map(spectra::of_chroma));
 
         let mut frequencies = [[0.0; 64]; PER_FREQUENCY];
         let (of_histograms, by_class) = frequencies.split_at_mut(HISTOGRAM_FEATURES);

@@ -68,6 +68,7 @@ impl Sites {
 
     /// Turns the measurements into inputs.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "the loop over lanes is the one to vectorize")]
     pub(super) fn finish(&mut self, dc_step: u16) {
         for batch in &mut self.batches {
             for lane in 0..64 {

@@ -74,15 +74,18 @@ impl Grid {
     pub fn new(planes: Planes, earlier: &[Tables]) -> Self {
         let coarsened = |component: &ComponentStatistics, table: usize| {
             let coarsest = |index: usize| earlier.iter().map(move |tables| tables[table][index]);
-            component.requantized(std::array::from_fn(|i| {
-                coarsest(i).fold(component.steps[i], u16::max)
-            }))
+            let steps = std::array::from_fn(|i| coarsest(i).fold(component.steps[i], u16::max));
+            (steps != component.steps).then(|| component.requantized(steps))
         };
         let first = coarsened(planes.first, 0);
-        let others = planes.others.map(|others| others.each_ref().map(|each| coarsened(each, 1)));
+        let first = first.as_ref().unwrap_or(planes.first);
+        let coarser =
+            planes.others.map_or([None, None], |others| others.map(|each| coarsened(each, 1)));
+        let others =
+            planes.others.map(|others| [0, 1].map(|i| coarser[i].as_ref().unwrap_or(others[i])));
         Self {
-            inputs: Inputs::of(Planes { first: &first, others: others.as_ref(), ..planes }),
-            luma: Plane::new(&first, earlier, 0),
+            inputs: Inputs::of(Planes { first, others, ..planes }),
+            luma: Plane::new(first, earlier, 0),
             chroma: others.iter().flatten().map(|each| Plane::new(each, earlier, 1)).collect(),
             saves: earlier.len() + 1,
         }
@@ -97,11 +100,9 @@ impl Grid {
         let (mut base, mut chroma) = (guess, Errors { overall: guess, last: [0.0; 64] });
         for plane in &self.chroma {
             let errors = plane.simulation.errors_after(&last[1]);
-            for place in 0..64 {
-                base[place] += plane.base[place];
-                chroma.overall[place] += errors.overall[place];
-                chroma.last[place] += errors.last[place];
-            }
+            add(&mut base, &plane.base);
+            add(&mut chroma.overall, &errors.overall);
+            add(&mut chroma.last, &errors.last);
         }
         // Differences are given outright, since a small one matters.
         let beyond = |overall: &Lanes, base: &Lanes| {
@@ -133,6 +134,10 @@ impl Grid {
             is_moved: matches!(sequel, Sequel::Moved { .. }),
         }
     }
+}
+
+fn add(sums: &mut Lanes, more: &Lanes) {
+    sums.iter_mut().zip(more).for_each(|(sum, more)| *sum += more);
 }
 
 impl Plane {

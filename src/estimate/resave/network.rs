@@ -89,9 +89,9 @@ impl Network {
         let mut inputs = [[0.0; 64]; PER_FREQUENCY + 2];
         inputs[..PER_FREQUENCY].copy_from_slice(&series.frequencies);
         for (input, reading) in inputs[PER_FREQUENCY..].iter_mut().zip([base, last]) {
-            for place in 0..64 {
-                input[place] =
-                    ln(reading.errors[place] + PIXEL_ROUNDING) - 2.0 * series.frequencies[0][place];
+            let pairs = reading.errors.iter().zip(series.frequencies[0]);
+            for (input, (error, log_step)) in input.iter_mut().zip(pairs) {
+                *input = ln(error + PIXEL_ROUNDING) - 2.0 * log_step;
             }
         }
         let steering = self.steering.apply(&[&verdict.narrow]);
