@@ -16,6 +16,8 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         record.psnr_rgb,
         record.psnr_hvs,
         record.psnr_overall,
+        record.ssimulacra2,
+        record.ssimulacra2_low,
         record.npbm,
     ];
     assert!(figures.iter().flatten().all(|figure| figure.is_finite()), "{record:?}");
