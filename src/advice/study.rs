@@ -10,8 +10,8 @@ use super::huffman::Coded;
 use super::resave::Resave;
 use super::wrapping::Wrapping;
 use crate::damage::{self, Condition};
-use crate::encoder::{Steps, ijg_chroma_steps, ijg_luma_steps};
-use crate::estimate::{self, Estimate, Forecast, Subject};
+use crate::encoder::{Steps, equivalent_quality, ijg_chroma_steps, ijg_luma_steps};
+use crate::estimate::{self, Estimate, Forecast, Interval, Subject};
 use crate::history::{self, EarlierSave};
 use crate::statistics::{Sampled, Statistics};
 use crate::{Error, Options, Status};
@@ -56,8 +56,8 @@ impl<'a> Study<'a> {
         Ok(Self { wrapping, structure, condition, blocks })
     }
 
-    pub fn ssimulacra2(&self) -> Option<f64> {
-        Some(self.blocks.as_ref()?.estimate.ssimulacra2?.likeliest)
+    pub fn ssimulacra2(&self) -> Option<Interval> {
+        self.blocks.as_ref()?.estimate.ssimulacra2
     }
 
     pub fn sampling(&self) -> String {
@@ -127,9 +127,15 @@ pub struct Outlook<'a> {
 }
 
 impl Outlook<'_> {
+    pub fn own_quality(&self) -> u8 {
+        equivalent_quality(&self.blocks.statistics.components[0].steps)
+    }
+
+    /// Another save gives nothing back, so no score is above the present one.
     pub fn score(&self, quality: u8) -> f64 {
         let [luma, chroma] = tables_at(quality);
-        self.forecast.after_saving(&luma, &chroma)
+        let now = self.study.ssimulacra2().map_or(100.0, |score| score.likeliest);
+        self.forecast.after_saving(&luma, &chroma).min(now)
     }
 
     pub fn bytes(&self, quality: u8) -> u64 {

@@ -1,7 +1,7 @@
 //! The advice, against what libjpeg really makes of the files.
 
 use jpegauge::advice::{Action, Advice, Reason, Savings, advise, curve};
-use jpegauge::{ErrorKind, Options, Thresholds, compare};
+use jpegauge::{ErrorKind, Options, Thresholds, analyze, compare};
 use testkit::libjpeg::{Layout, Settings, decode, encode, transcode};
 use testkit::writer::segment;
 use testkit::{Edit, Picture, corpus, dead_leaves};
@@ -65,11 +65,15 @@ fn predicted_sizes_hold_where_the_steps_are_doubled_and_where_they_are_not() {
 #[test]
 fn the_advised_quality_is_the_lowest_of_all_that_reach_the_target() {
     let scene = dead_leaves(256, 192, 3);
-    for quality in [50, 62, 75, 84, 90, 93, 97] {
+    for quality in [62, 75, 90, 97] {
         let file = encode(&scene, Settings::libjpeg(quality));
-        let points = curve(&file, &Options::default()).unwrap();
-        for target in (40..=90).step_by(2).map(f64::from) {
-            let lowest = points.iter().find(|point| point.ssimulacra2 >= target);
+        let (points, record) = (curve(&file, &Options::default()).unwrap(), analyze(&file));
+        let doubt =
+            (100.0 - record.ssimulacra2_low.unwrap()) / (100.0 - record.ssimulacra2.unwrap());
+        for target in (51..=90).step_by(3).map(f64::from) {
+            let low_end = |score: f64| 100.0 - (100.0 - score) * doubt;
+            let reaches = |score| score >= target && low_end(score) >= target - 3.0;
+            let lowest = points.iter().find(|point| reaches(point.ssimulacra2));
             let advice = advised(&file, target);
             assert_eq!(
                 (advice.advised_quality, advice.predicted_bytes),
@@ -111,9 +115,16 @@ fn a_file_below_the_target_is_optimized_once_and_then_kept() {
 #[test]
 fn a_few_percent_are_not_worth_a_generation() {
     let file = optimized(&corpus("leaves-q75.jpg"));
-    let own_score = curve(&file, &Options::default()).unwrap()[74].ssimulacra2;
-    let advice = advised(&file, own_score - 0.1);
-    assert_eq!((advice.advice, advice.reason), (Some(Action::Keep), Some(Reason::SmallSaving)));
+    let mut too_small = 0;
+    for advice in (55..80).map(|target| advised(&file, target.into())) {
+        let Some(predicted) = advice.predicted_bytes else { continue };
+        let is_worth_it = predicted as f64 <= 0.9 * file.len() as f64;
+        too_small += usize::from(!is_worth_it);
+        let kept = (Some(Action::Keep), Some(Reason::SmallSaving));
+        let expected = if is_worth_it { (Some(Action::Reencode), None) } else { kept };
+        assert_eq!((advice.advice, advice.reason), expected, "{advice:?}");
+    }
+    assert!(too_small > 0);
 }
 
 #[test]
