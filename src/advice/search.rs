@@ -4,11 +4,11 @@
 //! the file's. The search goes up through all of them instead, and passes over only those that are
 //! too near one that fell far short.
 
-// The loss, which is 101 less the score, falls by no more than `LUCK` plus `STEEPEST` times the fall
-// of the steps, all in logarithms. With these, 18 forecasts on average found the same quality as
-// all 100 did, in each of 2,142 searches on training pictures.
+// The loss, which is 101 less the score, falls by no more than `STEEPEST` times the fall of the steps,
+// plus some `LUCK`, all in logarithms. With these, 11 forecasts on average found the same quality as
+// all 100 did in 758 of 759 searches on training pictures; the other cost 0.8% of the size.
+const STEEPEST: f64 = 0.65;
 const LUCK: f64 = 0.15;
-const STEEPEST: f64 = 0.7;
 
 /// `own_quality` is the file's. Saving at it again loses next to nothing, so it is never passed over.
 pub fn lowest_reaching(
@@ -23,8 +23,12 @@ pub fn lowest_reaching(
             return Some((quality, score));
         }
         let shortfall = ((101.0 - score) / (101.0 - target)).ln();
-        let within_reach = coarseness(quality) * ((LUCK - shortfall) / STEEPEST).exp();
-        let may_reach = |&next: &u8| next == own_quality || coarseness(next) <= within_reach;
+        let may_reach = |&next: &u8| {
+            // Steps far coarser than the file's lose the same however they fall.
+            let luck = LUCK * (coarseness(own_quality) / coarseness(next)).min(1.0);
+            let fall = (coarseness(quality) / coarseness(next)).ln();
+            next == own_quality || STEEPEST * fall + luck >= shortfall
+        };
         quality = (quality + 1..=100).find(may_reach)?;
     }
 }

@@ -63,7 +63,7 @@ fn predicted_sizes_hold_where_the_steps_are_doubled_and_where_they_are_not() {
 }
 
 #[test]
-fn the_advised_quality_is_the_lowest_of_all_that_reach_the_target() {
+fn the_advised_file_is_about_the_smallest_of_all_that_reach_the_target() {
     let scene = dead_leaves(256, 192, 3);
     for quality in [62, 75, 90, 97] {
         let file = encode(&scene, Settings::libjpeg(quality));
@@ -75,11 +75,13 @@ fn the_advised_quality_is_the_lowest_of_all_that_reach_the_target() {
             let reaches = |score| score >= target && low_end(score) >= target - 3.0;
             let lowest = points.iter().find(|point| reaches(point.ssimulacra2));
             let advice = advised(&file, target);
-            assert_eq!(
-                (advice.advised_quality, advice.predicted_bytes),
-                lowest.map(|point| (point.quality, point.bytes)).unzip(),
-                "quality {quality}, target {target}"
-            );
+            let found = advice.advised_quality.map(|quality| points[usize::from(quality) - 1]);
+            assert_eq!(advice.predicted_bytes, found.map(|point| point.bytes));
+            assert_eq!(found.is_some(), lowest.is_some(), "quality {quality}, target {target}");
+            if let Some((found, lowest)) = found.zip(lowest) {
+                assert!(reaches(found.ssimulacra2), "{found:?} for {target}");
+                assert!(found.bytes * 100 <= lowest.bytes * 102, "{found:?} for {lowest:?}");
+            }
         }
     }
 }
