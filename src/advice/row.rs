@@ -28,8 +28,8 @@ pub struct Advice {
     pub lossless_bytes: Option<u64>,
     /// The estimated SSIMULACRA2 now, as in [`Record::ssimulacra2`](crate::Record::ssimulacra2).
     pub ssimulacra2: Option<f64>,
-    /// The libjpeg quality that gives the smallest file that reaches the target, if any does. It is
-    /// given even where the saving is too small to advise it.
+    /// The libjpeg quality that gives the smallest file that safely reaches the target, if any does.
+    /// It is given even where the saving is too small to advise it.
     pub advised_quality: Option<u8>,
     /// The file's own sampling factors, as `cjpeg -sample` takes them.
     pub sampling: Option<String>,
@@ -83,7 +83,7 @@ pub enum Reason {
     Unsupported,
     /// It hints at a cropped or resized JPEG, so it may be worse than its estimate.
     Suspect,
-    /// No quality reaches the target.
+    /// No quality reaches the target, with the margin that the doubt in the estimate calls for.
     BelowTarget,
     /// Another generation of loss would save too little.
     SmallSaving,
@@ -96,7 +96,7 @@ impl fmt::Display for Reason {
             Self::Attachments => "a rewrite would lose what is attached to the picture",
             Self::Unsupported => "there is no forecast for this kind of JPEG",
             Self::Suspect => "it may have been a JPEG before, and be worse than its score",
-            Self::BelowTarget => "no quality reaches the target",
+            Self::BelowTarget => "no quality safely reaches the target",
             Self::SmallSaving => "re-encoding would save too little",
         })
     }

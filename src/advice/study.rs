@@ -77,10 +77,14 @@ impl<'a> Study<'a> {
         Some(self.wrapping.bytes_with(tables) + coded.table_bytes + scan)
     }
 
-    /// Whether `jpegtran` would keep all that the file holds. Many builds of it lack 12 bits.
+    /// Whether `jpegtran` would keep all that the file holds.
     pub fn may_be_rewritten(&self) -> bool {
-        let is_8_bit = self.structure.frame.precision == 8;
-        self.blocks.is_some() && is_8_bit && !self.wrapping.has_attachments
+        self.blocks.is_some() && self.suits_libjpeg() && !self.wrapping.has_attachments
+    }
+
+    /// Many builds of it lack 12 bits, and all need the height in the frame header.
+    fn suits_libjpeg(&self) -> bool {
+        self.structure.frame.precision == 8 && !self.wrapping.has_late_height
     }
 
     /// What speaks against re-encoding, whatever the target.
@@ -103,7 +107,7 @@ impl<'a> Study<'a> {
             luma.horizontal_sampling.is_multiple_of(each.horizontal_sampling)
                 && luma.vertical_sampling.is_multiple_of(each.vertical_sampling)
         });
-        let is_plain = frame.precision == 8 && matches!(frame.color, Color::Grey | Color::YCbCr);
+        let is_plain = self.suits_libjpeg() && matches!(frame.color, Color::Grey | Color::YCbCr);
         is_plain && divides_luma && self.ssimulacra2().is_some()
     }
 

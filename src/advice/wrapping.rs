@@ -4,6 +4,7 @@ use jpegauge_parser::{Color, Frame, Structure, segments};
 
 use crate::encoder::Steps;
 
+const DNL: u8 = 0xdc;
 const APP0: u8 = 0xe0;
 /// Content credentials and the layers of JPEG XT, which hold only for the picture as it is.
 const APP11: u8 = 0xeb;
@@ -18,6 +19,8 @@ pub struct Wrapping {
     pub trailing_bytes: u64,
     /// Whether the file holds something that a rewrite would drop or break.
     pub has_attachments: bool,
+    /// Whether the picture's height follows its first scan (B.2.5).
+    pub has_late_height: bool,
     /// What a rewrite that keeps the metadata holds besides tables and scan data.
     fixed_bytes: u64,
 }
@@ -33,9 +36,11 @@ impl Wrapping {
             metadata_bytes: 0,
             trailing_bytes: trailer.len() as u64,
             has_attachments: !trailer.iter().all(is_padding),
+            has_late_height: false,
             fixed_bytes: markers + own_bytes + frame_header + scan_header,
         };
         for segment in segments(structure.bytes) {
+            wrapping.has_late_height |= segment.marker == DNL;
             if matches!(segment.marker, APP0..=APP15 | COMMENT) {
                 let is_own = segment.marker == own_marker && segment.payload.starts_with(own_name);
                 wrapping.metadata_bytes += segment.length as u64;

@@ -144,11 +144,12 @@ fn metadata_is_counted_and_stays_in_every_size() {
 #[test]
 fn what_a_rewrite_would_harm_is_kept() {
     let file = corpus("leaves-q92.jpg");
-    let credentials = segment(0xeb, b"JP\0\x01");
+    let (credentials, end) = (segment(0xeb, b"JP\0\x01"), file.len() - 2);
     for (changed, reason) in [
         (file[..file.len() / 2].to_vec(), Reason::Damaged),
         ([&file[..], &corpus("small-grey.jpg")].concat(), Reason::Attachments),
         (file.spliced(20..20, &credentials), Reason::Attachments),
+        (file.spliced(end..end, &segment(0xdc, &256u16.to_be_bytes())), Reason::Unsupported),
         (written(&Picture::blank(64, 64, 12, &[(1, 1)])), Reason::Unsupported),
     ] {
         let advice = advised(&changed, 60.0);
