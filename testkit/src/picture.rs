@@ -63,6 +63,17 @@ impl Picture {
         }
     }
 
+    /// Like [`Self::randomize`], but with blocks that samples could give, so that they are not taken
+    /// for damage: an 8-bit file's values, in a 12-bit file with small steps.
+    pub fn randomize_soundly(&mut self, rng: &mut fastrand::Rng) {
+        self.precision = 8;
+        self.randomize(rng);
+        self.precision = 12;
+        for plane in &mut self.planes {
+            plane.steps = plane.steps.map(|step| 1 + step % 2);
+        }
+    }
+
     /// The MCUs of a scan over `components`, each with its blocks in coding order (A.2).
     pub(crate) fn mcus(&self, components: &[usize]) -> Vec<Vec<Place>> {
         if let [only] = components {

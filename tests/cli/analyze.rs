@@ -66,7 +66,7 @@ fn the_output_is_the_same_for_any_number_of_threads() {
 fn a_large_file_is_read_and_decoded_alike_on_two_threads() {
     let (mut rng, folder) = (fastrand::Rng::with_seed(1), tempfile::tempdir().unwrap());
     let mut picture = Picture::blank(1400, 1000, 8, &[(1, 1); 3]);
-    picture.randomize(&mut rng);
+    picture.randomize_soundly(&mut rng);
     let file = write(&picture, &Script::interleaved(&picture, 175), &mut rng);
     assert!(file.len() > 1 << 20);
     std::fs::write(folder.path().join("large.jpg"), file).unwrap();

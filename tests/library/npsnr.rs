@@ -45,7 +45,7 @@ fn the_histograms_are_those_of_the_real_blocks_in_any_layout() {
         let sampling: Vec<_> =
             (0..rng.usize(1..5)).map(|_| (rng.usize(1..4), rng.usize(1..4))).collect();
         let mut picture = Picture::blank(rng.usize(1..200), rng.usize(1..100), 8, &sampling);
-        picture.randomize(&mut rng);
+        picture.randomize_soundly(&mut rng);
         let file = write(&picture, &Script::random(&picture, case % 2 == 1, &mut rng), &mut rng);
         for row in rows(&file) {
             let (plane, index) =
@@ -97,7 +97,7 @@ fn lossless_transcoding_changes_no_statistic() {
 fn threads_change_nothing_even_in_a_damaged_file() {
     let (mut rng, mut options) = (Rng::with_seed(1), Options::default());
     let mut picture = Picture::blank(1100, 900, 8, &[(2, 2), (1, 1), (1, 1)]);
-    picture.randomize(&mut rng);
+    picture.randomize_soundly(&mut rng);
     options.threads = 3;
     for restart_interval in [0, 1, 46, 69, 1000] {
         let file = write(&picture, &Script::interleaved(&picture, restart_interval), &mut rng);
