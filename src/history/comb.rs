@@ -12,31 +12,35 @@
 //! Either way the histogram is a smooth fall times a known weight for each bin (Lukáš and Fridrich
 //! 2003; Popescu and Farid 2004), and that is compared with the smooth fall alone.
 
-use std::cell::OnceCell;
-
-use jpegauge_parser::NATURAL_INDEX;
 use jpegauge_parser::internals::vectorized;
 
-use super::counts::{Counts, Histograms};
+use super::counts::Counts;
 use super::envelope::{self, Bins, Freedom, LANES, SHAPES, add_product};
-use super::passage::Passage;
+use super::outline::{Outline, is_clearly_more};
+use super::passage::{MERGED, Passage};
 use crate::math::{exp, ln, sum8};
 
 /// No bin counts for more than so many values: real histograms are smooth only to about 5%, however
-/// large the picture. This and the next three were chosen on training pictures.
+/// large the picture. This and the other limits here were chosen on training pictures.
 const FULLEST_BIN: f32 = 400.0;
 /// Fewer values than this say nothing.
 const FEWEST_VALUES: u32 = 8;
+/// The largest 1% of the values are left out, up to so many. A first tooth may lie beyond the rest
+/// by this factor.
+const MOST_LEFT_OUT: u32 = 30;
+const OVERHANG: f32 = 1.15;
 /// Bins within so many deviations of the noise from zero are left out: zeros are the bulk of most
 /// frequencies, and even the far edge of their spread outweighs a tooth.
 const REACH_OF_ZEROS: f32 = 3.5;
 /// The belief that counts scatter by chance alone is worth so many bins.
 const PRIOR_BINS: f32 = 6.0;
-/// A rise of so many standard deviations is more than chance.
-const CLEAR_RISE: f32 = 2.0;
+/// Teeth that are so many bins apart have a gap between them. If the first gap is clearly fuller
+/// than the first tooth, this is taken for the evidence.
+const WIDE: f32 = 5.0;
+const RULED_OUT: f32 = -4.0;
+/// Clamped zeros spread into that gap, so it has to be so many times fuller, and proves nothing.
+const CLAMPED_GAP: f32 = 2.0;
 
-/// Teeth that are blurred by more than this share of their spacing have merged.
-const MERGED: f32 = 0.33;
 /// The variance of the widest tooth that [`Comb::evidence`] can lay, in spacings squared.
 const WIDEST_TOOTH: f32 = 0.05;
 /// libjpeg's DCT works in eighths and rounds ties away from zero, which moves each bin's edges.
@@ -50,6 +54,7 @@ pub struct Comb {
     /// The magnitude of the first bin.
     first: usize,
     bins: Vec<Bins>,
+    pub outline: Outline,
     freedom: Freedom,
     /// No step beyond this has values on its first tooth.
     widest_step: f32,
@@ -57,8 +62,6 @@ pub struct Comb {
     dispersion: f32,
     /// The bins that hold something, less the curve's parameters.
     degrees: f32,
-    /// A magnitude whose count clearly exceeds that of a smaller one: a tooth, if there are any.
-    peak: Option<usize>,
 }
 
 impl Comb {
@@ -70,11 +73,11 @@ impl Comb {
         if total < FEWEST_VALUES {
             return None;
         }
-        // The rarest values are left out, and empty bins after the rest show that the curve falls.
+        // A few bins after the last common value show that the curve falls.
         let mut beyond = 0;
         let last_common = values.iter().rposition(|count| {
             beyond += count;
-            beyond > 2 + (total / 100).min(30)
+            beyond > 2 + (total / 100).min(MOST_LEFT_OUT)
         })?;
         let length = (last_common + last_common / 8 + 3).next_multiple_of(LANES);
         let mut bins = vec![Bins::default(); length / LANES];
@@ -97,12 +100,12 @@ impl Comb {
             noise,
             is_resized,
             first,
+            outline: Outline::new(counts, first, bins.iter().flat_map(|bins| bins.counts)),
             bins,
             freedom,
-            widest_step: 1.15 * ((first + last_common) as f32 + 0.5) * f32::from(step),
+            widest_step: OVERHANG * ((first + last_common) as f32 + 0.5) * f32::from(step),
             dispersion: ((deviance + PRIOR_BINS) / degrees).max(1.0),
             degrees,
-            peak: first_clear_rise(&values[..=last_common]).map(|bin| first + bin),
         })
     }
 
@@ -111,53 +114,17 @@ impl Comb {
         self.degrees / 2.0 * (1.0 - self.dispersion.recip())
     }
 
-    /// Whether any step could keep its teeth in this frequency.
-    pub fn could_show(&self, passage: Passage) -> bool {
-        passage.wear(self.index, self.step, self.is_resized).blur < MERGED
-    }
-
     /// Whether a step's first tooth holds clearly more values than the gap before it.
     pub fn rises_to(&self, earlier_step: u16, passage: Passage) -> bool {
         let spacing =
             passage.wear(self.index, earlier_step, self.is_resized).gain * f32::from(earlier_step);
-        let [gap, tooth] = [0.55, 1.0].map(|centre| {
-            let near = self.values().filter(|(value, _)| (value / spacing - centre).abs() < 0.2);
-            near.map(|(_, count)| count).sum::<f32>()
-        });
-        tooth - gap > CLEAR_RISE * (tooth + gap).sqrt()
-    }
-
-    /// The middle of each bin, with its count.
-    fn values(&self) -> impl Iterator<Item = (f32, f32)> {
-        let values = (self.first..).map(|magnitude| magnitude as f32 * f32::from(self.step));
-        values.zip(self.bins.iter().flat_map(|bins| bins.counts))
+        let (gap, tooth) = self.outline.gap_and_tooth(spacing);
+        is_clearly_more(tooth, gap)
     }
 
     /// How strong a pattern like that of mozjpeg's trellis is.
     pub fn trellis(&self) -> f32 {
         self.freedom.trellis
-    }
-
-    /// The share of the values that rounding alone cannot have brought from a multiple of a step.
-    pub fn share_astray(&self, earlier_step: u16) -> f32 {
-        let (width, spacing) = (f32::from(self.step), f32::from(earlier_step));
-        let (mut astray, mut total) = (0.0, 0.0);
-        for (value, count) in self.values() {
-            let beyond = value % spacing;
-            let is_astray = beyond.min(spacing - beyond) > width / 2.0 + 2.0 * self.noise;
-            (astray, total) = (astray + if is_astray { count } else { 0.0 }, total + count);
-        }
-        astray / total
-    }
-
-    /// The coarser steps that put one of their first teeth on the peak.
-    pub fn steps_that_meet_the_peak(&self) -> impl Iterator<Item = u16> {
-        let centre = self.peak.unwrap_or(0) as f32 * f32::from(self.step);
-        let reach = f32::from(self.step) / 2.0 + 2.0 * self.noise;
-        (self.step.saturating_add(1)..=(centre + reach).min(512.0) as u16).filter(move |&step| {
-            let multiple = (centre / f32::from(step) + 0.5) as u32;
-            multiple <= 8 && ((multiple * u32::from(step)) as f32 - centre).abs() < reach
-        })
     }
 
     /// The logarithm of the likelihood ratio between an earlier save with this step and none,
@@ -171,6 +138,15 @@ impl Comb {
             <= if passage.is_clamped() { self.step / 10 } else { 0 };
         if is_alike || variance > MERGED * MERGED || spacing > self.widest_step {
             return 0.0;
+        }
+        // Most wide steps are ruled out at a glance.
+        if spacing >= WIDE * f32::from(self.step) {
+            let (gap, tooth) = self.outline.gap_and_tooth(spacing);
+            let (factor, evidence) =
+                if passage.is_clamped() { (CLAMPED_GAP, 0.0) } else { (1.0, RULED_OUT) };
+            if is_clearly_more(gap, factor * tooth) {
+                return evidence;
+            }
         }
         // Teeth that overlap are laid as the widest that do not, but lower.
         let overlap = (variance - WIDEST_TOOTH).max(0.0);
@@ -210,6 +186,8 @@ impl Comb {
                 add_product(sums, &expected_logs, shape);
             }
         }
+        // Or the compiler vectorizes across the sums below, and shuffles in the loop to suit.
+        let products = std::hint::black_box(products);
         let (total, squares) = (sum8(&total), sum8(&squares));
         let mut sums = [0.0; SHAPES];
         sums.iter_mut().zip(&products).for_each(|(sum, lanes)| *sum = sum8(lanes));
@@ -242,44 +220,4 @@ fn scatter(bins: &[Bins]) -> (f32, f32) {
         }
     }
     (sum8(&deviance), sum8(&filled))
-}
-
-/// A later rise has to be much clearer to win, since drawn lines leave spikes at large values.
-fn first_clear_rise(counts: &[u32]) -> Option<usize> {
-    let (mut lowest, mut clearest, mut place) = (f32::MAX, 0.0, None);
-    for (index, count) in counts.iter().map(|&count| count as f32).enumerate() {
-        if count > lowest {
-            let rise = (count - lowest) / (count + lowest + 1.0).sqrt();
-            let merit = rise / (index as f32 + 4.0);
-            if rise > CLEAR_RISE && merit > clearest {
-                (clearest, place) = (merit, Some(index));
-            }
-        }
-        lowest = lowest.min(count);
-    }
-    place
-}
-
-/// The combs of the AC frequencies, each made when it is first needed.
-pub struct Combs<'a> {
-    pub histograms: Histograms<'a>,
-    by_place: Vec<OnceCell<Option<Comb>>>,
-}
-
-impl<'a> Combs<'a> {
-    pub fn new(histograms: Histograms<'a>) -> Self {
-        Self { histograms, by_place: (1..64).map(|_| OnceCell::new()).collect() }
-    }
-
-    /// Among so many frequencies in zigzag order, those that hold enough values.
-    pub fn lowest(&self, frequencies: usize) -> impl Iterator<Item = &Comb> {
-        let cells = self.by_place.iter().zip(&NATURAL_INDEX[1..]).take(frequencies);
-        cells.filter_map(|(cell, &index)| {
-            cell.get_or_init(|| Comb::new(&(self.histograms)(index.into())?)).as_ref()
-        })
-    }
-
-    pub fn roughness(&self, frequencies: usize) -> f32 {
-        self.lowest(frequencies).map(Comb::roughness).sum()
-    }
 }

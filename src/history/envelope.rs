@@ -35,8 +35,12 @@ const TERMS: [Shape; SHAPES] = [
     Shape { bounds: (0.0, 1.0), stiffness: 2.0 },
 ];
 
+/// The shapes after so many are encoders' habits, and are zero beyond so many bins.
+const EVERYWHERE: usize = 4;
+const HABITS_REACH: usize = 32;
+
 /// Newton's method stops when a step gains less log-likelihood than this, or after so many.
-const SETTLED: f64 = 0.05;
+const SETTLED: f64 = 0.25;
 const MOST_STEPS: usize = 12;
 
 /// Eight neighbouring bins.
@@ -123,10 +127,14 @@ fn derivatives(bins: &mut [Bins], factors: &[f32; SHAPES]) -> ([f64; SHAPES], Ma
     }
     let (mut slope, mut information) = ([0.0; SHAPES], [[0.0; SHAPES]; SHAPES]);
     for i in 0..SHAPES {
+        let reach = if i < EVERYWHERE { bins.len() } else { bins.len().min(HABITS_REACH / LANES) };
         let (mut misses, mut products) = ([0.0; LANES], [[0.0; LANES]; SHAPES]);
-        for Bins { counts, expected, shapes, .. } in &*bins {
-            add_product(&mut misses, &shapes[i], &std::array::from_fn(|l| counts[l] - expected[l]));
-            let weighted = std::array::from_fn(|lane| expected[lane] * shapes[i][lane]);
+        for Bins { counts, expected, shapes, .. } in &bins[..reach] {
+            let mut weighted = [0.0; LANES];
+            for lane in 0..LANES {
+                weighted[lane] = expected[lane] * shapes[i][lane];
+                misses[lane] += counts[lane] * shapes[i][lane] - weighted[lane];
+            }
             for (sums, shape) in products.iter_mut().zip(shapes) {
                 add_product(sums, &weighted, shape);
             }

@@ -3,24 +3,27 @@
 //! A cheap [`screen`] passes over most files that were saved once. For the rest, each frequency's
 //! [`counts`] become a [`comb`], and a [`known`] or else an [`unknown`] table is looked for whose
 //! steps explain the combs. The values are then rounded to that table's steps, and searched again
-//! for the save before.
+//! for the save before. In text, [`clamping`] settles which of several near tables it was.
 
+mod clamping;
 mod comb;
+mod combs;
 mod counts;
 mod envelope;
 mod known;
+mod outline;
 mod passage;
 mod save;
 mod screen;
+mod trial;
 mod unknown;
 
 use crate::encoder::Family;
 use crate::statistics::Statistics;
-use comb::Combs;
+use combs::Combs;
 pub(crate) use counts::{Counts, Histograms, MAGNITUDES, ROUNDING_NOISE};
 use passage::Passage;
 pub(crate) use save::{EarlierSave, History};
-use screen::Hint;
 
 /// The search goes no further back than this.
 const MOST_EARLIER_SAVES: usize = 4;
@@ -32,17 +35,18 @@ pub(crate) fn of(statistics: &Statistics) -> Option<History> {
     if luma.blocks == 0 || statistics.lacks_passes {
         return None;
     }
-    let search = |hint| {
-        let histograms = |index| Counts::of(luma, index);
-        let combs = Combs::new(&histograms);
-        (hint == Hint::Rises || known::is_promising(&combs))
-            .then(|| chain(&combs, None, MOST_EARLIER_SAVES))
-    };
-    let earlier = screen::hint(luma).and_then(search).unwrap_or_default();
+    let histograms = |index| Counts::of(luma, index);
+    let search = || chain(&Combs::new(&histograms), None, MOST_EARLIER_SAVES);
+    let mut earlier = if screen::passes(luma) { search() } else { Vec::new() };
+    if let Some(save) = earlier.last_mut().filter(|save| save.is_rough)
+        && let Some(settled) = clamping::settled(save, luma)
+    {
+        *save = settled;
+    }
     Some(History { earlier, ends_in_save: true })
 }
 
-/// The saves that show in some histograms, the earliest first.
+/// The saves that show in histograms that were recovered from pixels, the earliest first.
 pub(crate) fn saves_in(histograms: Histograms) -> Vec<EarlierSave> {
     chain(&Combs::new(histograms), Some(Passage::Mixed), MOST_EARLIER_SAVES)
 }
@@ -51,7 +55,8 @@ pub(crate) fn saves_in(histograms: Histograms) -> Vec<EarlierSave> {
 fn chain(combs: &Combs, later: Option<Passage>, most: usize) -> Vec<EarlierSave> {
     let is_exact = later.is_none_or(Passage::is_sharp);
     let saves = known::best(combs, later).map_or_else(Vec::new, |trial| {
-        let Some(next) = (is_exact && most > 1).then(|| trial.successor(combs)).flatten() else {
+        let Some(next) = (is_exact && most > 1).then(|| known::between(combs, &trial)).flatten()
+        else {
             return with_its_past(trial.save(combs), trial.passage, combs, most);
         };
         let mut saves = with_its_past(next.save(combs), next.passage, combs, most);
@@ -60,8 +65,9 @@ fn chain(combs: &Combs, later: Option<Passage>, most: usize) -> Vec<EarlierSave>
         }
         saves
     });
-    // Two saves in a row can pass for one with an odd table, so they go first.
-    match (is_exact && saves.len() < 2).then(|| unknown::best(combs, saves.last())).flatten() {
+    // Two saves with known tables can pass for one with an odd table, so they go first.
+    let is_known_chain = matches!(&saves[..], [.., before, _] if before.family != Family::Unknown);
+    match (is_exact && !is_known_chain).then(|| unknown::best(combs, saves.last())).flatten() {
         Some(save) => with_its_past(save, Passage::Mixed, combs, most),
         None => saves,
     }

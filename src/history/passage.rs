@@ -1,9 +1,13 @@
 //! What can have happened to a comb's teeth between two saves.
 
+use jpegauge_parser::NATURAL_INDEX;
+
 use crate::encoder::ANNEX_K_LUMA;
 
 /// The lowest AC frequencies in zigzag order; in a photo, the others are nearly all zero.
-pub const LOW_FREQUENCIES: usize = 27;
+const LOW_FREQUENCIES: usize = 27;
+/// Teeth that are blurred by more than this share of their spacing have merged.
+pub const MERGED: f32 = 0.33;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Passage {
@@ -31,33 +35,41 @@ pub struct Wear {
     pub gain: f32,
 }
 
+// These were fitted to chains of saves of the training pictures.
+const CLEAN: Wear = Wear { strays: 0.04, blur: 0.0, gain: 1.0 };
+const MIXED: Wear = Wear { strays: 0.35, ..CLEAN };
+const BLURRED: Wear = Wear { strays: 0.15, blur: 0.12, gain: 1.0 };
+/// For light and for deep clamping after libjpeg's quality 50: the deviation that it adds, and the
+/// share by which it shrinks the spacing. Both grow with the steps, the second up to so many times.
+const CLAMPING_NOISE: (f32, f32) = (5.0, 11.0);
+const SHRINKING: (f32, f32) = (0.025, 0.085);
+const COARSEST: f32 = 2.5;
+/// A resizing filter's overshoot is clamped too, which shrinks the spacing by this much more.
+const SOFTENING: (f32, f32) = (0.0, 0.13);
+
 impl Passage {
-    /// For a row-major frequency and its earlier step. The numbers were chosen on training pictures.
+    /// For a row-major frequency and its earlier step.
     pub fn wear(self, index: usize, step: u16, is_resized: bool) -> Wear {
-        match self {
-            Self::Clean => Wear { strays: 0.04, blur: 0.0, gain: 1.0 },
-            Self::Mixed => Wear { strays: 0.35, blur: 0.0, gain: 1.0 },
-            Self::Blurred => Wear { strays: 0.15, blur: 0.12, gain: 1.0 },
-            Self::Clamped(depth) => {
-                // The noise grows with the steps; this is its deviation at libjpeg's quality 50.
-                let noise = 5.0 + 6.0 * depth;
-                let blur = noise / f32::from(ANNEX_K_LUMA[index]);
-                // So does the shrinking, down to about quality 20.
-                let coarseness = (f32::from(step) / f32::from(ANNEX_K_LUMA[index])).min(2.5);
-                // A filter's overshoot is clamped too, which softens every edge once more.
-                let softened = if is_resized { 1.0 - 0.13 * depth } else { 1.0 };
-                Wear {
-                    strays: 0.15,
-                    blur,
-                    gain: softened * (1.0 - (0.025 + 0.06 * depth) * coarseness),
-                }
-            }
-        }
+        let depth = match self {
+            Self::Clean => return CLEAN,
+            Self::Mixed => return MIXED,
+            Self::Blurred => return BLURRED,
+            Self::Clamped(depth) => depth,
+        };
+        let at_depth = |(light, deep): (f32, f32)| light + depth * (deep - light);
+        let usual_step = f32::from(ANNEX_K_LUMA[index]);
+        let coarseness = (f32::from(step) / usual_step).min(COARSEST);
+        let softening = if is_resized { at_depth(SOFTENING) } else { 0.0 };
+        let gain = (1.0 - softening) * (1.0 - at_depth(SHRINKING) * coarseness);
+        Wear { blur: at_depth(CLAMPING_NOISE) / usual_step, gain, ..BLURRED }
     }
 
-    /// How many AC frequencies, in zigzag order, are worth a look.
-    pub fn frequencies(self) -> usize {
-        if self.is_clamped() { 63 } else { LOW_FREQUENCIES }
+    /// The row-major frequencies that are worth a look, the most telling first.
+    pub fn frequencies(self) -> impl Iterator<Item = usize> {
+        let (high, low) = (LOW_FREQUENCIES + 1..64, 1..LOW_FREQUENCIES + 1);
+        let (first, then) = if self.is_clamped() { (high, low) } else { (low, 0..0) };
+        let all = first.chain(then.rev()).map(|place| usize::from(NATURAL_INDEX[place]));
+        all.filter(move |&index| self.wear(index, 1, false).blur < MERGED)
     }
 
     pub fn is_clamped(self) -> bool {

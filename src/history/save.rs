@@ -16,6 +16,8 @@ pub(crate) struct EarlierSave {
     pub recovered: [Option<u16>; 64],
     /// The logarithm of the likelihood ratio against no such save, less what it overstates.
     pub evidence: f64,
+    /// Whether its teeth are those that clamping leaves, so that its table may be a little off.
+    pub is_rough: bool,
     /// The column and row at which its first whole block starts.
     pub offset: (usize, usize),
     /// The picture's size now over its size then.
@@ -32,6 +34,7 @@ impl EarlierSave {
             quality: equivalent_quality(&tables.luma),
             recovered,
             evidence: evidence.into(),
+            is_rough: false,
             offset: (0, 0),
             scale: 1.0,
         }

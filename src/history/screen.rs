@@ -3,38 +3,30 @@
 //! After one save a histogram falls, and sags as it does so. A coarser earlier save makes it rise
 //! again; a finer one makes some counts stand above their neighbours' geometric mean.
 
+use jpegauge_parser::NATURAL_INDEX;
 use jpegauge_parser::internals::vectorized;
 
 use crate::statistics::ComponentStatistics;
 
-/// What the look shows.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Hint {
-    /// Bumps, which a finer save leaves, but also chance and some encoders.
-    Bumps,
-    /// Rises, which a coarser save leaves, but also drawn lines.
-    Rises,
-}
-
-/// A rise counts from so many standard deviations on, and so many histograms must have one.
-const CLEAR_RISE: f32 = 3.0;
+/// A rise counts if it exceeds a factor by so many standard deviations, and so many histograms must
+/// have one. Chance gives smaller ones among the hundreds of bins of a fine save.
+const LEAST_RISE: f32 = 1.5;
+const CLEAR_RISE: f32 = 4.0;
 const FEWEST_RISING: usize = 4;
 
 /// Bumps are looked for in the first zigzag places, up to a magnitude. Each counts by how far it
 /// exceeds so many standard deviations, and their sum has to reach a limit. These were chosen on
-/// training photos, where they pass 99% of those saved twice and 16% of libjpeg's single saves.
+/// training photos, where a lower limit finds hardly more, and one libjpeg file in ten passes.
 const BUMPY_PLACES: usize = 16;
 const LAST_BUMP: usize = 8;
 const CLEAR_BUMP: f32 = 2.0;
-const BUMPY: f32 = 2.0;
+const BUMPY: f32 = 3.5;
 
-pub fn hint(component: &ComponentStatistics) -> Option<Hint> {
+/// Whether the histograms are worth a search. Drawn lines and some encoders pass too.
+pub fn passes(component: &ComponentStatistics) -> bool {
     vectorized(
         #[inline(always)]
-        || match rising_histograms(component) >= FEWEST_RISING {
-            true => Some(Hint::Rises),
-            false => (bumps(component) >= BUMPY).then_some(Hint::Bumps),
-        },
+        || bumps(component) >= BUMPY || rising_histograms(component) >= FEWEST_RISING,
     )
 }
 
@@ -48,7 +40,8 @@ fn rising_histograms(component: &ComponentStatistics) -> usize {
         let scale = (width as f32).recip();
         for place in 0..64 {
             let density = counts[place] as i32 as f32 * scale;
-            let (rise, variance) = ((density - lowest[place]).max(0.0), density * scale);
+            let (rise, variance) =
+                ((density - LEAST_RISE * lowest[place]).max(0.0), density * scale);
             let limit = CLEAR_RISE * CLEAR_RISE * (variance + its_variance[place]);
             rises[place] |= u32::from(rise * rise > limit);
             let is_lowest = density < lowest[place];
@@ -89,5 +82,7 @@ fn bumps(component: &ComponentStatistics) -> f32 {
             sums[place] += (excess / 0.375f32.sqrt() - CLEAR_BUMP).max(0.0);
         }
     }
-    sums[1..].iter().sum()
+    // A step that is finer than 2 leaves no teeth.
+    let is_coarse = |&place: &usize| component.steps[usize::from(NATURAL_INDEX[place])] > 2;
+    (1..BUMPY_PLACES).filter(is_coarse).map(|place| sums[place]).sum()
 }

@@ -2,8 +2,9 @@
 //! than a known one, so it has to show nearly everywhere.
 
 use super::EarlierSave;
-use super::comb::{Comb, Combs};
-use super::passage::{LOW_FREQUENCIES, Passage};
+use super::comb::Comb;
+use super::combs::Combs;
+use super::passage::Passage;
 use crate::encoder::{Family, KnownTables, equivalent_quality, ijg_chroma_steps, ijg_luma_steps};
 
 // These limits were chosen on training pictures.
@@ -21,22 +22,21 @@ const RIVAL_SHARE: f32 = 0.85;
 
 /// `rival` is the save with a known table that was found in the same combs.
 pub fn best(combs: &Combs, rival: Option<&EarlierSave>) -> Option<EarlierSave> {
-    let roughness = combs.roughness(LOW_FREQUENCIES);
     let to_beat = |rival: &EarlierSave| {
         let each =
-            combs.lowest(LOW_FREQUENCIES).map(|comb| evidence(comb, rival.steps[comb.index]));
+            combs.for_passage(Passage::Mixed).map(|comb| evidence(comb, rival.steps[comb.index]));
         LEAD_OVER_KNOWN
             * each.map(|evidence| evidence.max(0.0)).sum::<f32>().max(rival.evidence as f32)
     };
     let least = rival.map_or(0.0, to_beat).max(CONVINCING);
-    if roughness < least {
+    if rival.is_some() && combs.roughness(Passage::Mixed) < least {
         return None;
     }
     let (mut likeliest, mut recovered) = ([None; 64], [None; 64]);
     let (mut shown, mut missing, mut total) = (0, 0, 0.0);
-    for comb in combs.lowest(LOW_FREQUENCIES) {
+    for comb in combs.for_passage(Passage::Mixed) {
         let judged = |step| (step, evidence(comb, step));
-        let mut steps: Vec<_> = comb.steps_that_meet_the_peak().map(judged).collect();
+        let mut steps: Vec<_> = comb.outline.steps_that_meet_the_peak().map(judged).collect();
         steps.sort_by(|a, b| b.1.total_cmp(&a.1));
         match steps.first().filter(|best| best.1 > SHOWN.0.max(SHOWN.1 * comb.roughness())) {
             Some(&(step, evidence)) => {

@@ -1,4 +1,4 @@
-//! The 8 × 8 DCT of T.81 A.3.3, for the pixel path alone. Blocks are in row-major order.
+//! The 8 × 8 DCT of T.81 A.3.3, for the pixel path and for clamped text. Blocks are in row-major order.
 
 use std::sync::LazyLock;
 
