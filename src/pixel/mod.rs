@@ -9,5 +9,6 @@ mod spatial;
 pub(crate) use decode::{Bitmap, is_bitmap};
 pub use decode::{Picture, jpeg_luma};
 pub use raster::Raster;
-pub(crate) use spatial::Edges;
-pub use spatial::{SpatialMetrics, blockiness_map};
+#[cfg(feature = "report")]
+pub(crate) use spatial::blockiness_map;
+pub(crate) use spatial::{Edges, SpatialMetrics};

@@ -6,6 +6,7 @@
 mod gradients;
 mod grid;
 mod npbm;
+mod profile;
 mod spectrum;
 mod wang;
 
@@ -15,7 +16,8 @@ use super::Raster;
 use super::past::Axis;
 use crate::warning::Warning;
 use gradients::Gradients;
-use grid::{Grid, Profile};
+use grid::Grid;
+use profile::Profile;
 
 /// The least width and height.
 const SMALLEST: usize = 16;
@@ -69,6 +71,7 @@ impl SpatialMetrics {
 
 /// NPBM for each square of `cell` pixels, row after row; 0 where a square has no edge. It is empty
 /// for a picture that is too small.
+#[cfg(feature = "report")]
 pub fn blockiness_map(luma: &Raster, cell: usize) -> Vec<f32> {
     let Some(edges) = Edges::of(luma) else { return Vec::new() };
     let [by_column, by_row] =
@@ -121,11 +124,11 @@ impl<'a> Edges<'a> {
 
     /// Grids with another period than 8 that may be there, across and down, with their support.
     pub fn other_grids(&self) -> Vec<([Grid; 2], f32)> {
-        Grid::proposals(self.profiles.each_ref())
+        profile::proposals(self.profiles.each_ref())
     }
 
     fn grids(&self) -> [Option<Grid>; 2] {
-        Grid::find(self.profiles.each_ref())
+        profile::grids(self.profiles.each_ref())
     }
 
     fn directions(&self, [across, down]: [Option<Grid>; 2]) -> [Direction<'_>; 2] {

@@ -85,13 +85,8 @@ impl Spectrum {
         let [first, last] = [PERIODS.end().min(shortest / 4.0), SHORTEST_SHRUNK]
             .map(|period| (trials / period) as u32);
         let support = |trial: u32| {
-            let harmonics = |each: &Self| -> f32 {
-                each.harmonics(trials / f64::from(trial))
-                    .take(FIRST_HARMONICS)
-                    .map(|power| power + LENIENCE)
-                    .sum()
-            };
-            (trial, harmonics(both[0]) + harmonics(both[1]))
+            let period = trials / f64::from(trial);
+            (trial, both[0].first_harmonics(period) + both[1].first_harmonics(period))
         };
         let is_apart = |&trial: &u32| {
             (f64::from(trial) - trials / 8.0).abs() > blocks_from_eight * trials / shortest
@@ -110,6 +105,19 @@ impl Spectrum {
             supported.retain(|each| is_other(each.0) && each.1 > SHARE_OF_BEST * periods[0].1);
         }
         periods
+    }
+
+    /// The period itself, or the whole part of it whose first harmonics are the strongest. Two grids
+    /// modulate each other, so the period of their beat has support even without the grid of 8.
+    pub fn without_beat(&self, period: f64) -> f64 {
+        let parts = (1..).map(|parts| period / f64::from(parts));
+        let parts = parts.take_while(|&part| part >= SHORTEST_SHRUNK);
+        let judged = parts.map(|part| (part, self.first_harmonics(part)));
+        judged.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(period, |best| best.0)
+    }
+
+    fn first_harmonics(&self, period: f64) -> f32 {
+        self.harmonics(period).take(FIRST_HARMONICS).map(|power| power + LENIENCE).sum()
     }
 
     fn bins(&self) -> f64 {
