@@ -1,8 +1,9 @@
 //! Earlier saves, in the coefficients and in the pixels.
 
-use jpegauge::analyze;
+use image::imageops::{FilterType, resize};
+use jpegauge::{Record, analyze};
 use testkit::libjpeg::{Layout, Settings, decode, encode, read_coefficients, transcode};
-use testkit::{Edit, Rgb, corpus, dead_leaves};
+use testkit::{Edit, Rgb, corpus, dead_leaves, shared};
 
 use crate::{png, psnr, with_pixels};
 
@@ -10,50 +11,131 @@ fn scene() -> Rgb {
     dead_leaves(384, 320, 11)
 }
 
-fn after(settings: Settings) -> Rgb {
-    decode(&encode(&scene(), settings))
+/// Lines of black letters, each of three random strokes, on white.
+fn page() -> Rgb {
+    let (width, height, mut rng) = (512, 384, fastrand::Rng::with_seed(5));
+    let mut grey = vec![255u8; width * height];
+    let lines = (4..height - 16).step_by(19);
+    for (left, top) in lines.flat_map(|top| (4..width - 14).step_by(11).map(move |x| (x, top))) {
+        for _ in 0..3 {
+            let [from, to] = [(); 2].map(|()| [rng.usize(..8), rng.usize(..12)]);
+            for part in 0..=16 {
+                let [x, y] = [0, 1].map(|way| (from[way] * part + to[way] * (16 - part)) / 16);
+                grey[(top + y) * width + left + x..][..2].fill(0);
+            }
+        }
+    }
+    Rgb { width, height, samples: grey.into_iter().flat_map(|sample| [sample; 3]).collect() }
+}
+
+fn saved(picture: &Rgb, quality: u8) -> Vec<u8> {
+    encode(picture, Settings::libjpeg(quality))
+}
+
+fn after(picture: &Rgb, qualities: &[u8]) -> Rgb {
+    qualities.iter().fold(picture.clone(), |picture, &quality| decode(&saved(&picture, quality)))
+}
+
+fn resized(picture: &Rgb, scales: [f64; 2], filter: FilterType) -> Rgb {
+    let (width, height) = (picture.width as u32, picture.height as u32);
+    let image = image::RgbImage::from_raw(width, height, picture.samples.clone()).unwrap();
+    let [width, height] =
+        [f64::from(width) * scales[0], f64::from(height) * scales[1]].map(f64::round);
+    let samples = resize(&image, width as u32, height as u32, filter).into_raw();
+    Rgb { width: width as usize, height: height as usize, samples }
+}
+
+#[track_caller]
+fn assert_history(record: &Record, saves: u8, first: u8, within: u8) {
+    let is_named = record.first_quality.is_some_and(|found| found.abs_diff(first) <= within);
+    let found = (record.saves, record.first_quality);
+    assert!(
+        record.saves == Some(saves) && is_named,
+        "{found:?} for {saves} from {first}, then {:?}",
+        record.quality
+    );
 }
 
 #[test]
 fn a_coarser_first_save_is_found_with_its_quality() {
     for (first, last) in [(30, 45), (30, 100), (45, 95), (50, 65), (60, 90), (75, 90), (80, 95)] {
-        let record = analyze(&encode(&after(Settings::libjpeg(first)), Settings::libjpeg(last)));
-        assert_eq!(
-            (record.recompressed, record.quality),
-            (Some(true), Some(last.into())),
-            "{first}, {last}"
-        );
-        assert!(record.first_quality.unwrap().abs_diff(first) <= 2, "{first}, {last}: {record:?}");
+        assert_history(&analyze(&saved(&after(&scene(), &[first]), last)), 2, first, 1);
+    }
+}
+
+#[test]
+fn a_finer_first_save_is_found_with_its_quality() {
+    let scene = dead_leaves(640, 480, 11);
+    for (first, last) in [(90, 80), (85, 75), (80, 75), (75, 60)] {
+        assert_history(&analyze(&saved(&after(&scene, &[first]), last)), 2, first, 1);
+    }
+    assert_history(&analyze(&encode(&after(&scene, &[75]), Settings::mozjpeg(75))), 2, 75, 1);
+}
+
+#[test]
+fn saves_before_the_one_found_are_counted_and_the_earliest_is_named() {
+    for qualities in [&[30, 75, 95][..], &[40, 80, 95], &[42, 60, 86], &[25, 55, 80, 97]] {
+        let (&last, earlier) = qualities.split_last().unwrap();
+        let record = analyze(&saved(&after(&scene(), earlier), last));
+        assert_history(&record, qualities.len() as u8, earlier[0], 1);
     }
 }
 
 #[test]
 fn the_steps_are_recovered_and_not_their_halves() {
-    for settings in [Settings::libjpeg(45), Settings::mozjpeg(60)] {
+    // Two of the base tables that mozjpeg offers, and that are no encoder's default.
+    let odd = |base| Settings { base: Some(base), ..Settings::libjpeg(60) };
+    for settings in [Settings::libjpeg(45), Settings::mozjpeg(60), odd(1), odd(6)] {
         let first = encode(&scene(), settings);
         let steps = read_coefficients(&first).unwrap().planes[0].steps;
-        let found = analyze(&encode(&decode(&first), Settings::libjpeg(95))).first_steps.unwrap();
-        assert!(found.iter().flatten().count() >= 8, "{found:?}");
-        assert!(
-            found.iter().zip(steps).all(|(found, step)| found.is_none_or(|found| found == step)),
-            "{found:?}"
-        );
+        let found = analyze(&saved(&decode(&first), 95)).first_steps.unwrap();
+        let is_right = found.iter().zip(steps).all(|(found, step)| found.is_none_or(|f| f == step));
+        assert!(is_right && found.iter().flatten().count() >= 8, "{settings:?}: {found:?}");
+    }
+}
+
+#[test]
+fn clamped_text_shows_its_first_save_in_place_and_after_a_crop() {
+    for (first, last) in [(35, 100), (50, 90), (70, 95)] {
+        let between = after(&page(), &[first]);
+        assert_history(&analyze(&saved(&between, last)), 2, first, if last < 95 { 2 } else { 0 });
+        assert_history(&with_pixels(&saved(&between.cropped(5, 2), last)), 2, first, 3);
     }
 }
 
 #[test]
 fn one_save_raises_no_alarm() {
-    for settings in (5..=100).step_by(5).flat_map(|q| [Settings::libjpeg(q), Settings::mozjpeg(q)])
-    {
-        let record = analyze(&encode(&scene(), settings));
-        assert_eq!(
-            (record.recompressed, record.psnr_overall),
-            (Some(false), record.psnr),
-            "{settings:?}"
-        );
+    let all = (5..=100).step_by(5).flat_map(|q| [Settings::libjpeg(q), Settings::mozjpeg(q)]);
+    for picture in [scene(), page()] {
+        for settings in all.clone() {
+            let record = analyze(&encode(&picture, settings));
+            assert_eq!((record.saves, record.psnr_overall), (Some(1), record.psnr), "{settings:?}");
+        }
+        for quality in [20, 55, 92] {
+            assert_eq!(with_pixels(&saved(&picture, quality)).saves, Some(1), "{quality}");
+        }
+        assert_eq!(analyze(&png(&picture)).recompressed, Some(false));
     }
-    assert_eq!(with_pixels(&corpus("leaves-q92.jpg")).recompressed, Some(false));
-    assert_eq!(analyze(&corpus("leaves.png")).recompressed, Some(false));
+}
+
+#[test]
+fn a_period_alone_is_no_save() {
+    let (mut tiled, mut rng) = (scene(), fastrand::Rng::with_seed(1));
+    let shades: Vec<_> = (0..48 * 40).map(|_| rng.u8(..16)).collect();
+    for (index, sample) in tiled.samples.iter_mut().enumerate() {
+        let (x, y) = (index / 3 % 384 / 8, index / 3 / 384 / 8);
+        *sample = sample.saturating_add(shades[48 * y + x]);
+    }
+    let record = analyze(&png(&tiled));
+    assert_eq!((record.grid_period_x, record.recompressed), (Some(8.0), Some(false)));
+    let enlarged = with_pixels(&saved(&resized(&tiled, [1.5; 2], FilterType::CatmullRom), 92));
+    assert_eq!(enlarged.grid_period_x, Some(12.0), "not the beat of 12 and 8");
+    for picture in [tiled, scene()] {
+        for scale in [0.8, 1.5] {
+            let file = saved(&resized(&picture, [scale; 2], FilterType::CatmullRom), 92);
+            assert_eq!(with_pixels(&file).saves, Some(1), "{scale}");
+        }
+    }
 }
 
 #[test]
@@ -68,10 +150,10 @@ fn missing_low_bits_are_not_taken_for_an_earlier_save() {
 #[test]
 fn a_bitmap_gives_away_the_jpeg_that_it_was() {
     for (quality, left, top) in [(20, 0, 0), (55, 3, 0), (75, 13, 6), (90, 0, 0), (90, 1, 7)] {
-        let jpeg = encode(&scene(), Settings::libjpeg(quality));
+        let jpeg = saved(&scene(), quality);
         let (pixels, of_jpeg) = (decode(&jpeg), analyze(&jpeg));
         let record = analyze(&png(&pixels.cropped(left, top)));
-        assert_eq!((record.recompressed, record.first_quality), (Some(true), Some(quality)));
+        assert_history(&record, 1, quality, 0);
         let offsets = [left, top].map(|cut| Some((16 - cut as u32) % 8));
         assert_eq!([record.first_offset_x, record.first_offset_y], offsets);
         assert!((record.npsnr.unwrap() - of_jpeg.npsnr.unwrap()).abs() < 0.1);
@@ -81,11 +163,62 @@ fn a_bitmap_gives_away_the_jpeg_that_it_was() {
 
 #[test]
 fn only_the_pixels_show_a_save_from_before_a_crop() {
-    let file = encode(&after(Settings::libjpeg(50)).cropped(3, 5), Settings::libjpeg(92));
-    assert_eq!(analyze(&file).recompressed, Some(false));
-    let record = with_pixels(&file);
-    assert_eq!((record.first_offset_x, record.first_offset_y), (Some(5), Some(3)));
-    assert!(record.first_quality.unwrap().abs_diff(50) <= 2);
+    for (left, top) in [(3, 5), (4, 4), (0, 7), (4, 0)] {
+        let file = saved(&after(&scene(), &[50]).cropped(left, top), 92);
+        assert_eq!(analyze(&file).recompressed, Some(false));
+        let record = with_pixels(&file);
+        assert_history(&record, 2, 50, 1);
+        let offsets = [left, top].map(|cut| Some((8 - cut as u32) % 8));
+        assert_eq!([record.first_offset_x, record.first_offset_y], offsets);
+    }
+    let file = saved(&after(&scene(), &[50]).cropped(3, 5), 92);
     let truth = psnr(&scene().cropped(3, 5).luma(), &decode(&file).luma());
-    assert!((record.psnr_overall.unwrap() - truth).abs() < 1.0);
+    assert!((with_pixels(&file).psnr_overall.unwrap() - truth).abs() < 1.0);
+}
+
+#[test]
+fn a_save_from_before_a_resize_is_found_with_its_scale_and_its_grid() {
+    use FilterType::{CatmullRom, Lanczos3, Triangle};
+    let between = after(&dead_leaves(560, 480, 11), &[30]);
+    for (scale, filter) in [(0.8, Lanczos3), (1.17, Triangle), (1.5, CatmullRom), (2.0, Triangle)] {
+        let whole = resized(&between, [scale; 2], filter);
+        let cropped_first = resized(&between.cropped(13, 6), [scale; 2], filter);
+        for picture in [whole.cropped(9, 20), cropped_first, whole.clone()] {
+            let record = with_pixels(&saved(&picture, 92));
+            assert_history(&record, 2, 30, 3);
+            assert!((record.first_scale.unwrap() / scale - 1.0).abs() < 0.003);
+            for period in [record.grid_period_x, record.grid_period_y] {
+                assert!((period.unwrap() - 8.0 * scale).abs() < 0.05, "{period:?} at {scale}");
+            }
+        }
+        assert_history(&analyze(&png(&whole)), 1, 30, 3);
+    }
+    let stretched = with_pixels(&saved(&resized(&between, [1.25, 1.75], CatmullRom), 92));
+    assert_history(&stretched, 2, 30, 3);
+    assert_eq!((stretched.grid_period_x, stretched.grid_period_y), (Some(10.0), Some(14.0)));
+}
+
+#[test]
+fn the_pixels_show_a_moved_save_behind_one_on_the_same_grid() {
+    let first = after(&scene(), &[25]);
+    for moved in [first.cropped(3, 5), resized(&first, [1.5; 2], FilterType::Lanczos3)] {
+        let file = saved(&after(&moved, &[85]), 96);
+        assert_history(&analyze(&file), 2, 85, 0);
+        assert_history(&with_pixels(&file), 3, 25, 2);
+    }
+}
+
+#[test]
+#[ignore = "reads ../shared"]
+fn the_known_cases_have_their_histories() {
+    for (name, saves, first, scale) in [
+        ("q85-then-q75", 2, 85, 1.0),
+        ("three-saves-30-75-95", 3, 30, 1.0),
+        ("q20-enlarged-q95", 2, 20, 2.0),
+        ("text-q35-then-q100", 2, 35, 1.0),
+    ] {
+        let record = with_pixels(&shared::read(&format!("cases/history/{name}.jpg")));
+        assert_history(&record, saves, first, 0);
+        assert_eq!(record.first_scale, Some(scale), "{name}");
+    }
 }

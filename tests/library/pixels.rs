@@ -105,6 +105,6 @@ fn every_bitmap_format_and_depth_gives_the_same_metrics() {
 fn bitmaps_that_are_tiny_huge_or_cut_are_handled() {
     let tiny = analyze(&png(&Rgb { width: 1, height: 1, samples: vec![9; 3] }));
     assert_eq!((tiny.status, tiny.warnings), (Status::Ok, vec!["too_small_for_spatial_metrics"]));
-    assert!(analyze(b"P5 60000 60000 255 ").error.unwrap().contains("--max-pixels"));
+    assert!(analyze(b"P5 60000 60000 255 ").error.unwrap().contains("max_pixels"));
     assert!(analyze(&corpus("small.png")[..900]).error.unwrap().starts_with("unreadable bitmap"));
 }
