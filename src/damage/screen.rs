@@ -4,6 +4,8 @@
 //! Its constants were chosen on the tuning photos of `tools/damage.py`, to suspect about one sound
 //! photo in thirty.
 
+use std::hint::select_unpredictable;
+
 use jpegauge_parser::Structure;
 use jpegauge_parser::internals::{BlockRow, unpack, vectorized};
 
@@ -123,12 +125,12 @@ impl Screen {
 /// The values at the zigzag places 2 and 3, which can only be among a block's first three.
 #[inline(always)]
 fn vertical_frequencies(blocks: &BlockRow, index: usize) -> [f32; 2] {
-    // Storing by place, rather than comparing it, leaves no branch to mispredict.
-    let mut by_place = [0; 5];
+    let mut values = [0; 2];
     for (_, zigzag, value) in blocks.first_ac::<3>(index).map(unpack) {
-        by_place[zigzag.min(4)] = value;
+        values[0] = select_unpredictable(zigzag == 2, value, values[0]);
+        values[1] = select_unpredictable(zigzag == 3, value, values[1]);
     }
-    [by_place[2].into(), by_place[3].into()]
+    values.map(f32::from)
 }
 
 impl Plane {

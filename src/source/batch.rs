@@ -41,8 +41,7 @@ impl Batch {
         let (threads, threads_in_item) =
             if first_two.len() < 2 { (1, self.threads) } else { (self.threads, 1) };
         let options = &Options { threads: threads_in_item, ..options.clone() };
-        let budget =
-            Budget { free: Mutex::new(self.memory), total: self.memory, freed: Condvar::new() };
+        let budget = Budget::new(self.memory);
         // Reserving in the order of the items also holds back what a shard has already read.
         let reserve = |item: Item| (budget.reserve(memory_for(&item, options)), item);
         let items = first_two.into_iter().chain(items).map(reserve);
@@ -72,8 +71,14 @@ fn memory_for(item: &Item, options: &Options) -> u64 {
 
 struct Budget {
     total: u64,
-    free: Mutex<u64>,
+    balance: Mutex<Balance>,
     freed: Condvar,
+}
+
+struct Balance {
+    free: u64,
+    /// Waking costs a system call, even when nobody waits. One thread reserves at a time.
+    is_awaited: bool,
 }
 
 struct Reservation<'a> {
@@ -82,20 +87,30 @@ struct Reservation<'a> {
 }
 
 impl Budget {
+    fn new(total: u64) -> Self {
+        let balance = Mutex::new(Balance { free: total, is_awaited: false });
+        Self { total, balance, freed: Condvar::new() }
+    }
+
     fn reserve(&self, bytes: u64) -> Reservation<'_> {
         let bytes = bytes.min(self.total);
-        let free = self.free.lock().unwrap_or_else(PoisonError::into_inner);
-        *self
-            .freed
-            .wait_while(free, |free| *free < bytes)
-            .unwrap_or_else(PoisonError::into_inner) -= bytes;
+        let balance = self.balance.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_short = |balance: &mut Balance| {
+            balance.is_awaited = balance.free < bytes;
+            balance.is_awaited
+        };
+        self.freed.wait_while(balance, is_short).unwrap_or_else(PoisonError::into_inner).free -=
+            bytes;
         Reservation { budget: self, bytes }
     }
 }
 
 impl Drop for Reservation<'_> {
     fn drop(&mut self) {
-        *self.budget.free.lock().unwrap_or_else(PoisonError::into_inner) += self.bytes;
-        self.budget.freed.notify_one();
+        let mut balance = self.budget.balance.lock().unwrap_or_else(PoisonError::into_inner);
+        balance.free += self.bytes;
+        if balance.is_awaited {
+            self.budget.freed.notify_one();
+        }
     }
 }

@@ -23,8 +23,8 @@ thread_local! {
 
 pub(super) struct AcCounter {
     dense: Box<Dense>,
-    /// For all components and for those after the first, the largest magnitude whose row is in use.
-    reaches: [i16; 2],
+    /// The largest magnitude whose row may be in use.
+    reach: i16,
     /// By component and zigzag place.
     tails: [Vec<Histogram>; 4],
 }
@@ -33,7 +33,7 @@ impl AcCounter {
     pub fn new() -> Self {
         let fresh = || vec![[[0; 64]; 4]; 256].try_into().expect("the length is that of the array");
         let dense = SPARE.take().unwrap_or_else(fresh);
-        Self { dense, reaches: [0; 2], tails: Default::default() }
+        Self { dense, reach: 0, tails: Default::default() }
     }
 
     #[inline(always)]
@@ -51,11 +51,9 @@ impl AcCounter {
             let count = &mut dense[usize::from(coefficient as u16)];
             *count = count.wrapping_add(1);
         }
-        let largest = largest_magnitudes(coefficients);
-        for (reach, largest) in self.reaches.iter_mut().zip(largest) {
-            *reach = largest.clamp((*reach).into(), LARGEST_DENSE.into()) as i16;
-        }
-        if largest[0] > LARGEST_DENSE.into() {
+        let largest = largest_magnitude(coefficients);
+        self.reach = largest.clamp(self.reach.into(), LARGEST_DENSE.into()) as i16;
+        if largest > LARGEST_DENSE.into() {
             dispatch!(simd_level(), simd => self.move_to_tails(simd, coefficients));
         }
     }
@@ -98,16 +96,14 @@ impl AcCounter {
         let zigzag = usize::from(ZIGZAG_INDEX[index]);
         if DENSE.contains(&value) {
             self.dense[usize::from(value as u8)][component][zigzag] += count;
-            for reach in &mut self.reaches[..=component.min(1)] {
-                *reach = value.abs().max(*reach);
-            }
+            self.reach = value.abs().max(self.reach);
         } else {
             self.tail(component, zigzag).add(value.into(), count);
         }
     }
 
     pub fn join(&mut self, other: Self) {
-        for value in -other.reaches[0]..=other.reaches[0] {
+        for value in -other.reach..=other.reach {
             let row = usize::from(value as u8);
             for (count, more) in
                 self.dense[row].as_flattened_mut().iter_mut().zip(other.dense[row].as_flattened())
@@ -115,7 +111,7 @@ impl AcCounter {
                 *count = count.wrapping_add(*more);
             }
         }
-        self.reaches = [0, 1].map(|index| self.reaches[index].max(other.reaches[index]));
+        self.reach = self.reach.max(other.reach);
         for (component, tails) in other.tails.iter().enumerate() {
             for (zigzag, tail) in tails.iter().enumerate() {
                 self.tail(component, zigzag).add_all(tail.iter());
@@ -138,20 +134,26 @@ impl AcCounter {
 
     #[inline(always)]
     fn take(&mut self, component: usize, blocks: u32) -> AcHistograms {
-        let reach = self.reaches[component.min(1)];
+        // Chroma seldom reaches as far as luma does.
+        let mut reach = self.reach as usize;
+        while component > 0 && reach > 0 && self.is_empty_at(component, reach) {
+            reach -= 1;
+        }
         // Pushing each row instead would copy it through the stack, and stall.
-        let mut dense = vec![[0; 64]; 2 * reach as usize + 1];
+        let mut dense = vec![[0; 64]; 2 * reach + 1];
         let (mut zeros, mut sums_of_squares) = ([blocks; 64], [0; 64]);
-        for (value, kept) in (-reach..).zip(&mut dense) {
-            let row = &mut self.dense[usize::from(value as u8)][component];
-            if row.iter().fold(0, |any, count| any | count) != 0 {
-                for zigzag in 0..64 {
-                    zeros[zigzag] -= row[zigzag];
-                    sums_of_squares[zigzag] +=
-                        u64::from(row[zigzag]) * u64::from(value.pow(2) as u16);
-                }
-                *kept = *row;
-                *row = [0; 64];
+        for magnitude in 1..=reach {
+            for (row, kept) in
+                [(magnitude, reach + magnitude), (256 - magnitude, reach - magnitude)]
+            {
+                dense[kept] = self.dense[row][component];
+                self.dense[row][component] = [0; 64];
+            }
+            let (positive, negative) = (&dense[reach + magnitude], &dense[reach - magnitude]);
+            for zigzag in 0..64 {
+                let count = positive[zigzag] + negative[zigzag];
+                zeros[zigzag] -= count;
+                sums_of_squares[zigzag] += u64::from(count) * u64::from(magnitude.pow(2) as u16);
             }
         }
         let tails = std::mem::take(&mut self.tails[component]);
@@ -159,22 +161,27 @@ impl AcCounter {
             zeros[zigzag] -= tail.total() as u32;
             sums_of_squares[zigzag] += tail.sum_of_squares();
         }
-        dense[reach as usize] = zeros;
+        dense[reach] = zeros;
         AcHistograms { dense, tails, sums_of_squares }
+    }
+
+    #[inline(always)]
+    fn is_empty_at(&self, component: usize, magnitude: usize) -> bool {
+        let [positive, negative] =
+            [magnitude, 256 - magnitude].map(|row| &self.dense[row][component]);
+        positive.iter().zip(negative).fold(0, |any, (a, b)| any | a | b) == 0
     }
 }
 
-/// Of all components, and of those after the first.
+/// The value is in the high bits, so whole coefficients can be compared.
 #[inline(always)]
-fn largest_magnitudes(coefficients: &[Coefficient]) -> [i32; 2] {
-    let (mut of_all, mut of_later) = (0, 0);
+fn largest_magnitude(coefficients: &[Coefficient]) -> i32 {
+    let (mut least, mut most) = (0, 0);
     for &coefficient in coefficients {
-        let (component, _, value) = unpack(coefficient);
-        let magnitude = i32::from(value).abs();
-        of_all = of_all.max(magnitude);
-        of_later = of_later.max(if component == 0 { 0 } else { magnitude });
+        least = least.min(coefficient as i32);
+        most = most.max(coefficient as i32);
     }
-    [of_all, of_later]
+    (most >> 8).max(-(least >> 8))
 }
 
 /// One component's histograms. An `index` is row-major.

@@ -5,11 +5,18 @@
 pub(crate) struct Histogram {
     /// For 0, −1, 1, −2, 2 and so on.
     counts: Vec<u32>,
+    total: u64,
+    sum_of_squares: u64,
 }
 
 #[inline(always)]
 fn index_of(value: i32) -> usize {
     (value << 1 ^ value >> 31) as u32 as usize
+}
+
+#[inline(always)]
+fn square(value: i32) -> u64 {
+    u64::from(value.unsigned_abs()).pow(2)
 }
 
 impl Histogram {
@@ -21,6 +28,8 @@ impl Histogram {
     #[inline(always)]
     pub fn add_all(&mut self, values: impl IntoIterator<Item = (i32, u32)>) {
         for (value, count) in values {
+            self.total += u64::from(count);
+            self.sum_of_squares += u64::from(count) * square(value);
             match self.counts.get_mut(index_of(value)) {
                 Some(known) => *known += count,
                 None => self.add_beyond(index_of(value), count),
@@ -31,9 +40,11 @@ impl Histogram {
     /// Counts the differences of successive values.
     #[inline(always)]
     pub fn add_differences(&mut self, values: &[i16]) {
-        let mut pairs = values
-            .array_windows()
-            .map(|&[left, right]| index_of(i32::from(right) - i32::from(left)));
+        let differences =
+            values.array_windows().map(|&[left, right]| i32::from(right) - i32::from(left));
+        self.total += differences.len() as u64;
+        self.sum_of_squares += differences.clone().map(square).sum::<u64>();
+        let mut pairs = differences.map(index_of);
         loop {
             // Growing outside this loop lets it keep the counts' address in a register.
             let counts = &mut self.counts[..];
@@ -64,18 +75,12 @@ impl Histogram {
         self.counts.iter().rposition(|&count| count > 0).unwrap_or(0).div_ceil(2) as u32
     }
 
-    #[inline(always)]
     pub fn total(&self) -> u64 {
-        self.counts.iter().map(|&count| u64::from(count)).sum()
+        self.total
     }
 
-    #[inline(always)]
     pub fn sum_of_squares(&self) -> u64 {
-        let mut sum = 0;
-        for (index, &count) in self.counts.iter().enumerate() {
-            sum += u64::from(count) * u64::from((index as u32).div_ceil(2)).pow(2);
-        }
-        sum
+        self.sum_of_squares
     }
 
     /// The values that occur, in rising order, with their counts.

@@ -51,6 +51,12 @@ pub(crate) trait Cpu: Copy + Send + Sync + 'static {
             count += usize::from(mask >> place & 1);
         }
     }
+
+    /// [`Self::compress`] of the sixteen numbers from `first` on.
+    #[inline(always)]
+    fn list_places(self, first: u32, mask: u16, places: &mut [u32]) {
+        self.compress(std::array::from_fn(|place| first + place as u32), mask, places);
+    }
 }
 
 /// Moves a coefficient away from zero by `bit`, unless that bit is set already (G.1.2.3).

@@ -61,6 +61,20 @@ impl Cpu for Avx2 {
             high,
         ));
     }
+
+    /// The table has the places already, so nothing needs to be permuted.
+    #[inline(always)]
+    fn list_places(self, first: u32, mask: u16, places: &mut [u32]) {
+        kernel!(
+            #[inline(always)]
+            fn half(cpu: Avx2, mask: u8) -> u32x8<Avx2> {
+                _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(SET_BITS[usize::from(mask)])).simd_into(cpu)
+            }
+        );
+        let [low, high] = mask.to_le_bytes();
+        (half(self, low) + first).store_slice(&mut places[..8]);
+        (half(self, high) + first + 8).store_slice(&mut places[low.count_ones() as usize..][..8]);
+    }
 }
 
 /// For each byte, the places of its set bits, in a byte each.

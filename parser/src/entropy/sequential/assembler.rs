@@ -159,15 +159,13 @@ impl<'a> Assembler<'a> {
 
         self.coefficients[count..count + 16].fill(Token::FILLER.word());
         let groups = self.coefficients[first..count + 15].as_chunks_mut::<16>().0;
-        let (mut places, mut starts) =
-            (std::array::from_fn(|place| (first + place) as u32), self.start_count);
-        for words in groups {
+        let mut starts = self.start_count;
+        for (words, first) in groups.iter_mut().zip((first as u32..).step_by(16)) {
             let dc = cpu.test(*words, 0, ZIGZAG_FIELD);
-            cpu.compress(places, dc, &mut self.starts[starts..starts + 16]);
+            cpu.list_places(first, dc, &mut self.starts[starts..starts + 16]);
             starts += dc.count_ones() as usize;
-            for place in 0..16 {
-                words[place] = coefficient(words[place], components);
-                places[place] += 16;
+            for word in words {
+                *word = coefficient(*word, components);
             }
         }
         self.start_count = starts;
