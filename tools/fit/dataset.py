@@ -13,7 +13,7 @@ from PIL import Image
 
 from tools import encoders, product
 from tools.encoders import Pixels
-from tools.fit import cases, drawn
+from tools.fit import cases, drawn, scenes
 from tools.fit.cases import Case
 from tools.fit.variants import graphic_variant, photo_variant, recolored, single_plane
 from tools.pictures import DATA, UNSEEN, training_pictures
@@ -24,7 +24,7 @@ ALWAYS_FITTED = -1
 ROLES = {"once": cases.saved_once, "again": cases.saved_again, "moved": cases.moved}
 CYCLE = ["once", "again", "once", "moved", "once"]
 GRAPHIC_KINDS = {"charts", "drawings", "scans", "screen"}
-DRAWN_EACH_ROUND = 150
+DRAWN_EACH_ROUND, SCENES_EACH_ROUND = 150, 60
 VARIANTS_EACH_ROUND = {"clic": 2, "camera": 1.5, "renders": 1.5, "screen": 0.7, "cameras": 1.5}
 LONGEST_SIDE = 1024
 """Larger pictures are cut to this where they are taken whole, to spare time."""
@@ -115,6 +115,8 @@ def _varied_pictures(rng: Generator) -> Iterator[tuple[str, int, Pixels]]:
             yield kind, fold, pixels
     for _ in range(DRAWN_EACH_ROUND):
         yield "drawn", ALWAYS_FITTED, drawn.any_picture(rng)
+    for _ in range(SCENES_EACH_ROUND):
+        yield "drawn", ALWAYS_FITTED, scenes.any_scene(rng)
 
 
 def _fine_camera_files() -> Iterator[Path]:

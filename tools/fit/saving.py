@@ -18,16 +18,16 @@ from tools.encoders import Pixels, Tables
 from tools.pictures import DATA
 
 SHARES = {
-    "libjpeg": 0.225,
-    "mozjpeg": 0.19,
-    "jpegli": 0.19,
+    "libjpeg": 0.205,
+    "mozjpeg": 0.18,
+    "jpegli": 0.18,
     "jpegli, Annex K's tables": 0.05,
     "jpegli, not adaptive": 0.05,
-    "jpegli, grey": 0.03,
-    "jpegli, XYB": 0.025,
+    "jpegli, grey": 0.04,
+    "jpegli, XYB": 0.065,
     "jpegli, Annex K's tables, not adaptive": 0.01,
     "ffmpeg": 0.015,
-    "other tables": 0.11,
+    "other tables": 0.1,
     "other tables with trellis": 0.035,
     "steps over 255": 0.015,
     "RGB": 0.015,
