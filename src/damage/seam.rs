@@ -21,8 +21,9 @@ use super::edges::{Edges, Joint};
 
 /// The least jump worth reporting, in levels and in steps of DC.
 const LEAST_JUMP: (f32, f32) = (5.0, 2.0);
-/// The logarithm of how much likelier a seam must make its joints.
-const LEAST_EVIDENCE: f32 = 60.0;
+/// The logarithm of how much likelier a seam must make its joints. In a thumbnail, the edge of a
+/// shadow can pass 60.
+const LEAST_EVIDENCE: f32 = 80.0;
 /// The evidence that the shorter of its two arms must give alone.
 const LEAST_ARM: f32 = 3.0;
 /// The share of the columns that must speak for it.
