@@ -112,7 +112,7 @@ mod tests {
     fn outliers_are_beyond_two_deviations() {
         let found =
             agreement([0.0, 5.0, 10.0].into_iter().flat_map(|x| [(x, x), (x, x), (x, x + 1.5)]));
-        assert_eq!(found.outlier_ratio, Some(1.0 / 3.0));
+        assert!((found.outlier_ratio.unwrap() - 1.0 / 3.0).abs() < 1e-12);
         assert!((found.rmse.unwrap() - 0.5f64.sqrt()).abs() < 1e-3);
     }
 }
