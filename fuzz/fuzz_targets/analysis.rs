@@ -2,6 +2,8 @@
 
 #![no_main]
 
+use jpegauge::advice::advise;
+use jpegauge::inspection::inspect;
 use jpegauge::{Options, Status, analyze_with, lambda_table};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
@@ -25,7 +27,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(record.damage_offset.is_some_and(|at| at <= bytes.len() as u64), "{record:?}");
         assert!(record.damage_y.is_some_and(|y| Some(y) < record.height), "{record:?}");
     }
-    if bytes.len() % 16 == 1 {
-        let _ = lambda_table(bytes, &options);
+    match bytes.len() % 16 {
+        1 => drop(lambda_table(bytes, &options)),
+        2 => drop(advise(bytes, 70.0, &options)),
+        3 => drop(inspect(bytes, &options)),
+        _ => {}
     }
 });
