@@ -37,6 +37,9 @@ pub struct Doubts {
     pub warnings: Vec<&'static str>,
     /// The dB to add to each side of the interval. With `None` there is no estimate.
     pub widening: Option<f64>,
+    /// False for a damaged, tiny or flat picture, which hints at a past by chance, and whose pixels
+    /// could not confirm one.
+    pub allows_suspicion: bool,
 }
 
 impl Doubts {
@@ -48,7 +51,8 @@ impl Doubts {
             (Warning::EstimateTinyPicture, of_size(first.blocks)),
             (Warning::EstimateFlatPicture, of_flatness(first)),
         ];
-        let mut doubts = Self { warnings: Vec::new(), widening: Some(0.0) };
+        let allows_suspicion = reasons[1..].iter().all(|(_, effect)| effect.is_none());
+        let mut doubts = Self { warnings: Vec::new(), widening: Some(0.0), allows_suspicion };
         for (warning, effect) in reasons {
             doubts.widening = match effect {
                 None => continue,

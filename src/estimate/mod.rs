@@ -64,7 +64,7 @@ impl Subject<'_> {
 
 /// `earlier` are the saves that were found on the file's own grid, the earliest first.
 pub(crate) fn of_file(subject: &Subject, earlier: &[EarlierSave]) -> Estimate {
-    let Doubts { warnings, widening } = Doubts::about(subject);
+    let Doubts { warnings, widening, allows_suspicion } = Doubts::about(subject);
     let Some(widening) = widening else {
         return Estimate { warnings, ..Estimate::default() };
     };
@@ -78,7 +78,7 @@ pub(crate) fn of_file(subject: &Subject, earlier: &[EarlierSave]) -> Estimate {
         psnr_hvs: decibels(hvs_error(&loss.frequencies), 8),
         psnr_overall: decibels(loss.overall_error, 8),
         ssimulacra2: Some(score(loss.ending.distortion, loss.distortion_spread, widening)),
-        suspects_earlier_save: Some(loss.is_suspect),
+        suspects_earlier_save: Some(loss.is_suspect && allows_suspicion),
         warnings,
         ending: Some((loss.ending, widening)),
     }

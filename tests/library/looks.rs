@@ -89,6 +89,18 @@ fn a_cropped_jpeg_is_a_suspect_and_only_a_suspect_is_decoded() {
 }
 
 #[test]
+fn a_file_whose_pixels_could_confirm_nothing_is_no_suspect() {
+    let moved = |width, height| {
+        saved(&decode(&saved(&dead_leaves(width, height, 33), 30)).cropped(3, 5), 92)
+    };
+    let whole = moved(512, 384);
+    assert_eq!(analyze(&whole).suspect_earlier_save, Some(true));
+    for file in [&whole[..whole.len() * 3 / 4], &moved(72, 72)] {
+        assert_eq!(analyze(file).suspect_earlier_save, Some(false));
+    }
+}
+
+#[test]
 #[ignore = "reads ../shared"]
 fn photos_that_the_model_never_saw_are_scored_within_the_aims() {
     let names = String::from_utf8(shared::read("opinion/settings-elo-pictures.txt")).unwrap();
