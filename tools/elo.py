@@ -14,11 +14,6 @@ from tools.pictures import DATA, UNSEEN, training_pictures
 from tools.tables import print_table
 
 FIELDS = ["ssimulacra2", "psnr", "psnr_rgb", "psnr_hvs", "npsnr"]
-ENCODERS = {
-    "jpegli": encoders.jpegli,
-    "libjpeg-turbo": encoders.libjpeg,
-    "mozjpeg": encoders.mozjpeg,
-}
 
 
 def estimates(settings: list[str], path: Path) -> pd.DataFrame:
@@ -26,7 +21,8 @@ def estimates(settings: list[str], path: Path) -> pd.DataFrame:
     pixels, files = encoders.load(path), []
     for setting in settings:
         encoder, quality, sampling = setting.rsplit("-", 2)
-        files.append(ENCODERS[encoder](pixels, int(quality[1:]), ":".join(sampling[3:])))
+        encode = encoders.BY_QUALITY[encoder.removesuffix("-turbo")]
+        files.append(encode(pixels, int(quality[1:]), ":".join(sampling[3:])))
     return pd.DataFrame(product.analyze(files), index=settings)[FIELDS]
 
 

@@ -15,7 +15,7 @@ State = tuple[Weights, optax.OptState]
 
 # Chosen by the misses on held-out pictures.
 LEARNING_RATE = 4e-3
-WEIGHT_DECAY = 0.05
+WEIGHT_DECAY = 0.07
 
 
 def descend(

@@ -42,7 +42,7 @@ def inputs(first_network: Weights, examples: Examples) -> Columns:
     overall = jnp.maximum(base.errors + examples["added"], base.errors / 2)
     log_steps = examples["series_frequencies"][..., :1]
     errors = jnp.stack([base.errors, file.errors], axis=2)
-    whole = [
+    whole: list[Array | np.ndarray] = [
         base.summary,
         jnp.stack([base.distortion, jnp.log(base_error + PIXEL_ROUNDING)], axis=1),
         file.summary * has_ending,
@@ -52,7 +52,7 @@ def inputs(first_network: Weights, examples: Examples) -> Columns:
         log_bands(overall),
         examples["circumstances"],
     ]
-    per_frequency = [
+    per_frequency: list[Array | np.ndarray] = [
         examples["series_frequencies"],
         jnp.log(errors + PIXEL_ROUNDING) - 2 * log_steps,
     ]

@@ -89,8 +89,8 @@ def _with_dead_zone(pixels: Pixels, quality: int, subsampling: str, rng: Generat
     """Stands for quantizers that we do not know: it rounds small values, or all, towards zero."""
     threshold, is_for_all = rng.uniform(0.52, 1), rng.random() < 0.4
     usual = Image.open(io.BytesIO(encoders.libjpeg(np.zeros((8, 8, 3), np.uint8), quality)))
-    tables = list(getattr(usual, "quantization").values())  # noqa: B009
-    tables = np.reshape(tables if rng.random() < 0.6 else _other_tables(quality, rng), (2, 8, 8))
+    scaled = list(getattr(usual, "quantization").values())  # noqa: B009
+    tables = np.reshape(scaled if rng.random() < 0.6 else _other_tables(quality, rng), (2, 8, 8))
 
     def quantized(values: NDArray[np.int16], steps: NDArray[np.int64]) -> NDArray[np.int16]:
         # The noise stands for the fractions, which steps of 1 have rounded away.
@@ -122,7 +122,7 @@ def _other_tables(quality: int, rng: Generator) -> Tables:
         entries = known[listed[rng.integers(len(listed))]]
         entry = entries[rng.integers(len(entries))]
         return [entry["luma"], entry["chroma"]]
-    base = known["mozjpeg_bases"][rng.choice([0, 3, rng.integers(9)], p=[0.2, 0.35, 0.45])]
+    base = known["mozjpeg_bases"][rng.choice([0, 3, int(rng.integers(9))], p=[0.2, 0.35, 0.45])]
     # Some programs have a setting for chroma alone.
     qualities = np.clip([quality, quality + rng.integers(-25, 15) * (rng.random() < 0.3)], 1, 100)
     percents = np.where(qualities < 50, 5000 // qualities, 200 - 2 * qualities)

@@ -16,17 +16,17 @@ def any_scene(rng: Generator) -> Pixels:
     width, height = map(int, rng.integers(240, 420, 2))
     makers = [sky, sky, discs, discs, texture]
     samples = makers[rng.integers(len(makers))]((width, height), rng)
-    grain = rng.standard_normal((height, width, 1)) + rng.choice([0, 0.5]) * rng.standard_normal(
-        samples.shape
-    )
+    grain = rng.standard_normal((height, width, 1))
+    grain = grain + rng.choice([0, 0.5]) * rng.standard_normal(samples.shape)
     samples += np.exp(rng.uniform(-2, 1.4)) * grain
-    return np.rint(samples).clip(0, 255).astype(np.uint8)
+    return np.asarray(np.rint(samples).clip(0, 255), np.uint8)
 
 
 def sky(size: Size, rng: Generator) -> Samples:
     """Slow changes of colour, which coarse steps turn into bands."""
     level, reach = rng.uniform(30, 225), np.exp(rng.uniform(1.5, 3.8))
-    return level + rng.normal(0, 22, 3) + reach * _swell(size, int(rng.choice([2, 2, 3, 5])), rng)
+    color = level + rng.normal(0, 22, 3)
+    return np.asarray(color + reach * _swell(size, int(rng.choice([2, 2, 3, 5])), rng))
 
 
 def discs(size: Size, rng: Generator) -> Samples:
@@ -64,6 +64,5 @@ def _swell(size: Size, knots: int, rng: Generator) -> Samples:
     values = rng.normal(0, 0.8, (1, knots, knots)) + rng.normal(0, 0.6, (3, knots, knots))
     planes = (Image.fromarray(each.astype(np.float32)) for each in values)
     box = (0.5, 0.5, knots - 0.5, knots - 0.5)
-    return np.stack(
-        [each.resize(size, Image.Resampling.BICUBIC, box) for each in planes], 2, dtype=float
-    )
+    fields = [np.asarray(each.resize(size, Image.Resampling.BICUBIC, box)) for each in planes]
+    return np.stack(fields, axis=2).astype(np.float64)

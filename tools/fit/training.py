@@ -17,7 +17,7 @@ PAIRS = 12
 """So many of a batch are pairs, which teach the estimates to rise evenly with the quality."""
 SITES = 96
 """So many of a file's sites are looked at in one step."""
-INPUT_NOISE = 0.15
+INPUT_NOISE = 0.2
 """Blurring the features of the whole picture keeps the network from recognizing it by them."""
 SUSPECT_QUALITY = 50
 """A moved picture is to be suspected up to this first quality; above it, either answer will do."""
