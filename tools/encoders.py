@@ -3,11 +3,11 @@
 import io
 import subprocess
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import jpeglib
 import numpy as np
@@ -79,7 +79,11 @@ def ffmpeg(pixels: Pixels, qscale: int, subsampling: str = "4:2:0") -> bytes:
     return subprocess.run(command, input=rgb.tobytes(), capture_output=True, check=True).stdout
 
 
-BY_QUALITY: dict[str, Callable[[Pixels, int], bytes]] = {
+class Encoder(Protocol):
+    def __call__(self, pixels: Pixels, quality: int, subsampling: str = ..., /) -> bytes: ...
+
+
+BY_QUALITY: dict[str, Encoder] = {
     "libjpeg": libjpeg,
     "mozjpeg": mozjpeg,
     "jpegli": jpegli,
