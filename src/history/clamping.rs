@@ -93,7 +93,7 @@ fn rounded(block: &Block, steps: &Steps) -> [i16; 64] {
     std::array::from_fn(|i| (values[i] / f32::from(steps[i]) + 0.5f32.copysign(values[i])) as i16)
 }
 
-fn samples(block: &[i16; 64], steps: &Steps) -> Block {
+pub fn samples(block: &[i16; 64], steps: &Steps) -> Block {
     let rows = dct::inverse(block, steps);
     std::array::from_fn(|index| rows[index / 8][index % 8] as f32)
 }

@@ -16,6 +16,7 @@ mod passage;
 mod save;
 mod screen;
 mod trial;
+mod two_tone;
 mod unknown;
 
 use crate::encoder::Family;
@@ -24,6 +25,7 @@ use combs::Combs;
 pub(crate) use counts::{Counts, Histograms, MAGNITUDES, ROUNDING_NOISE};
 use passage::Passage;
 pub(crate) use save::{EarlierSave, History};
+pub(crate) use two_tone::is_untouched;
 
 /// The search goes no further back than this.
 const MOST_EARLIER_SAVES: usize = 4;
@@ -38,6 +40,10 @@ pub(crate) fn of(statistics: &Statistics) -> Option<History> {
     let histograms = |index| Counts::of(luma, index);
     let search = || chain(&Combs::new(&histograms), None, MOST_EARLIER_SAVES);
     let mut earlier = if screen::passes(luma) { search() } else { Vec::new() };
+    let blocks = luma.sample.iter().flatten().map(|block| clamping::samples(block, &luma.steps));
+    if !earlier.is_empty() && is_untouched(blocks, Some(&luma.steps)) {
+        earlier.clear();
+    }
     if let Some(save) = earlier.last_mut().filter(|save| save.is_rough)
         && let Some(settled) = clamping::settled(save, luma)
     {

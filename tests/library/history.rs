@@ -118,6 +118,25 @@ fn one_save_raises_no_alarm() {
     }
 }
 
+/// Random black and white squares, as in a QR code.
+fn code(module: usize) -> Rgb {
+    let (side, mut rng) = (384, fastrand::Rng::with_seed(2));
+    let modules: Vec<_> = (0..side * side).map(|_| 255 * u8::from(rng.bool())).collect();
+    let pixel = |index: usize| [modules[index / side / module * side + index % side / module]; 3];
+    Rgb { width: side, height: side, samples: (0..side * side).flat_map(pixel).collect() }
+}
+
+#[test]
+fn the_few_patterns_of_a_code_are_no_save() {
+    for module in [1, 2, 3, 4, 6, 10, 12, 20] {
+        let code = code(module);
+        for file in [saved(&code, 75), saved(&code, 90), saved(&code, 98), png(&code)] {
+            assert_eq!(with_pixels(&file).recompressed, Some(false), "{module}");
+        }
+    }
+    assert_eq!(analyze(&saved(&after(&code(3), &[30]), 95)).recompressed, Some(true));
+}
+
 #[test]
 fn a_period_alone_is_no_save() {
     let (mut tiled, mut rng) = (scene(), fastrand::Rng::with_seed(1));

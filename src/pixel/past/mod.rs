@@ -78,11 +78,26 @@ pub(crate) fn find(edges: &Edges, color: &Raster, later: Option<&Later>) -> Opti
     let resized =
         || resize::lattices(edges).find_map(|lattice| search(luma, lattice, later, &mut |_| true));
     let Found { lattice, saves } = cropped().or_else(resized)?;
+    if history::is_untouched(blocks(luma), later.map(|later| &later.steps)) {
+        return None;
+    }
     let coefficients = lattice.statistics(luma, saves.last()?.steps);
     let [across, down] = lattice.axes;
     let (offset, scale) = ((across.offset(), down.offset()), (across.scale * down.scale).sqrt());
     let saves = saves.into_iter().map(|save| EarlierSave { offset, scale, ..save }).collect();
     Some(Past { saves, coefficients, resized: lattice.is_resized().then_some(lattice.axes) })
+}
+
+/// Whole blocks, in an order that spreads the first ones over the picture.
+fn blocks(luma: &Raster) -> impl Iterator<Item = [f32; 64]> {
+    const PASSES: usize = 61;
+    let (columns, count) = (luma.width / 8, luma.width / 8 * (luma.height / 8));
+    (0..PASSES).flat_map(move |first| (first..count).step_by(PASSES)).map(move |block| {
+        let corner = 8 * (block / columns * luma.width + block % columns);
+        std::array::from_fn(|index| {
+            luma.samples[corner + index / 8 * luma.width + index % 8].into()
+        })
+    })
 }
 
 struct Found {
