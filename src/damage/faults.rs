@@ -90,7 +90,11 @@ impl Judge<'_> {
             self.note_gap(scan, progress.next..mcus.start.max(progress.next), bytes.start - 2);
         }
         let data = &self.structure.bytes[bytes.clone()];
-        let unasked = [foreign::zeros(&self.structure.scans[scan], data), foreign::text(data)];
+        let zeros = match self.structure.frame.process {
+            Process::Lossless => foreign::zeros_to_the_end(data),
+            _ => foreign::zeros(&self.structure.scans[scan], data),
+        };
+        let unasked = [zeros, foreign::text(data)];
         let unasked = unasked.into_iter().flatten().map(|at| (at, Some(Warning::ForeignData)));
         let header = &self.structure.scans[scan];
         let ends_at_stray_restart = header.restart_interval == 0
@@ -152,9 +156,16 @@ impl Judge<'_> {
         let whole = self.mcu(scan, stretch.mcus.start)..self.mcu(scan, stretch.mcus.end);
         let reached = self.mcu(scan, end.mcu);
 
+        // In a lossless scan zeros may code a flat area, but they then end where the picture does.
+        let is_flat_end = |offset: usize| {
+            self.structure.frame.process == Process::Lossless
+                && self.structure.bytes[offset] == 0
+                && !matches!(ending, Ending::Stopped(_))
+                && stretch.bytes.end.saturating_sub(end.offset) < LEAST_FOREIGN_READ
+        };
         // Each sign is a place at or before which the damage begins.
         let foreign = progress.foreign.filter(|&(offset, cause)| {
-            cause.is_none() || offset + LEAST_FOREIGN_READ <= end.offset
+            cause.is_none() || offset + LEAST_FOREIGN_READ <= end.offset && !is_flat_end(offset)
         });
         let latest = foreign.map_or(reached, |_| self.mcu(scan, progress.foreign_unit));
         let sign = self.signs.first_within(scan, whole.start..latest);

@@ -23,6 +23,12 @@ pub(super) fn zeros(scan: &Scan, data: &[u8]) -> Option<usize> {
     })
 }
 
+/// Where the run of zero bytes starts that ends the data, if it is long.
+pub(super) fn zeros_to_the_end(data: &[u8]) -> Option<usize> {
+    let start = data.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+    (data.len() - start >= LEAST_ZEROS).then_some(start)
+}
+
 /// Where text starts, such as a server's error page after half a download.
 pub(super) fn text(data: &[u8]) -> Option<usize> {
     let mut start = 0;

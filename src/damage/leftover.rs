@@ -40,6 +40,7 @@ fn is_padding(bytes: &[u8]) -> bool {
     /// Fewer may be alike, or printable, by chance.
     const TELLING: usize = 4;
     bytes.iter().all(|byte| matches!(byte, 0 | 0xff))
+        || matches!(bytes, b"\n" | b"\r\n")
         || bytes.len() >= TELLING && bytes.iter().all(|&byte| byte == bytes[0])
         || bytes.len() >= 2 * TELLING && bytes.iter().copied().all(is_printable)
 }

@@ -159,7 +159,9 @@ fn padding_is_counted_and_harmless() {
             assert_eq!((record.status, record.extra_bytes), (Status::Ok, Some(junk.len() as u64)));
             assert_eq!(record.psnr, analyze(&sound).psnr);
         }
-        assert_eq!(analyze(&[&sound[..end], &[0; 500]].concat()).status, Status::Ok);
+        for instead_of_the_end in [&[0; 500][..], b"\r\n", b"\n"] {
+            assert_eq!(analyze(&[&sound[..end], instead_of_the_end].concat()).status, Status::Ok);
+        }
     }
 }
 
@@ -206,6 +208,18 @@ fn a_cut_lossless_file_is_partial() {
         assert!((0.4..0.6).contains(&record.decoded_share.unwrap()));
         assert!((24..=40).contains(&record.damage_y.unwrap()));
     }
+}
+
+#[test]
+fn zeros_at_the_end_of_a_lossless_file_are_damage_unless_they_are_its_picture() {
+    let mut samples: Vec<_> = dead_leaves(64, 64, 3).samples.into_iter().map(u16::from).collect();
+    let mut file = lossless(64, 3, 8, &samples);
+    let (middle, end) = (file.len() / 2, file.len() - 2);
+    file[middle..end].fill(0);
+    let record = partial(&file, "foreign_data");
+    assert!(record.damage_offset.unwrap().abs_diff(middle as u64) <= 2);
+    samples[64 * 3 * 20..].fill(0);
+    assert_eq!(analyze(&lossless(64, 3, 8, &samples)).status, Status::Ok);
 }
 
 #[test]
