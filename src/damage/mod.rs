@@ -99,6 +99,15 @@ fn read(
     ))
 }
 
+/// Whether a picture with the tables of `structure` can have all of these blocks.
+#[cfg(feature = "source")]
+pub(crate) fn are_possible(blocks: &jpegauge_parser::Coefficients, structure: &Structure) -> bool {
+    blocks.planes.iter().enumerate().all(|(index, plane)| {
+        let bounds = bounds::Bounds::of(structure, index);
+        plane.blocks.iter().all(|block| bounds.admits(block))
+    })
+}
+
 /// Walks through a lossless file, which has no coefficients to judge.
 pub(crate) fn check_lossless(structure: &Structure) -> Condition {
     let (frame, mut broken) = (&structure.frame, structure.warnings.clone());

@@ -1,7 +1,7 @@
 //! The frames of a DICOM file whose pixel data is JPEG. Section numbers are those of PS3.5.
 //!
-//! Such a data set is always little-endian with explicit value types (A.4), and only one element is
-//! wanted, so the walk needs no dictionary.
+//! Such a data set is always little-endian with explicit value types (A.4), and only a few elements
+//! are wanted, so the walk needs no dictionary.
 
 use std::io::{self, Read};
 use std::ops::Range;
@@ -16,6 +16,7 @@ use crate::{Error, ErrorKind};
 type Tag = (u16, u16);
 
 const TRANSFER_SYNTAX: Tag = (0x0002, 0x0010);
+const NUMBER_OF_FRAMES: Tag = (0x0028, 0x0008);
 const PIXEL_DATA: Tag = (0x7fe0, 0x0010);
 const ITEM: Tag = (0xfffe, 0xe000);
 const ITEM_END: Tag = (0xfffe, 0xe00d);
@@ -25,7 +26,7 @@ const PREAMBLE: u64 = 132;
 
 /// An item for each frame, named `PATH/frame-N`.
 pub(super) fn items(path: &Path, file: Blob) -> Result<Items, Error> {
-    let mut walk = Walk { file, position: PREAMBLE };
+    let mut walk = Walk { file, position: PREAMBLE, announced_frames: 0 };
     if !walk.find_pixel_data()? {
         return Ok(Box::new(std::iter::empty()));
     }
@@ -33,6 +34,10 @@ pub(super) fn items(path: &Path, file: Blob) -> Result<Items, Error> {
     walk.next_fragment()?;
     let (path, mut walk) = (path.to_owned(), Some(walk));
     Ok(Box::new((1..).map_while(move |number: u64| match walk.as_mut()?.next_frame() {
+        Ok(None) if number <= walk.take()?.announced_frames => {
+            let cause = format!("its frames from number {number} on are missing");
+            Some(Item::failed(&path, damaged(ErrorKind::Truncated, &cause)))
+        }
         Ok(frame) => Some(Item::new(path.join(format!("frame-{number}")), frame?)),
         Err(error) => walk.take().map(|_| Item::failed(&path, error)),
     })))
@@ -41,6 +46,7 @@ pub(super) fn items(path: &Path, file: Blob) -> Result<Items, Error> {
 struct Walk {
     file: Blob,
     position: u64,
+    announced_frames: u64,
 }
 
 struct Element {
@@ -65,6 +71,12 @@ impl Walk {
                 _ if length == UNDEFINED_LENGTH => {
                     depth += 1;
                     implicit_from = implicit_from.or((kind == *b"UN").then_some(depth));
+                }
+                NUMBER_OF_FRAMES if depth == 0 => {
+                    let digits = self.file.part(self.position, length.min(12))?;
+                    let text = String::from_utf8_lossy(&digits);
+                    self.announced_frames = text.trim_matches(['\0', ' ']).parse().unwrap_or(0);
+                    self.position += length;
                 }
                 TRANSFER_SYNTAX => {
                     check_syntax(&self.file.part(self.position, length.min(64))?)?;

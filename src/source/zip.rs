@@ -54,8 +54,10 @@ pub(super) fn members(
 ) -> Result<impl Iterator<Item = Member> + use<>, Error> {
     let (length, path) = (blob.len(), path.to_owned());
     let mut buffer = vec![0; length.clamp(1 << 10, LONGEST_ENTRY) as usize];
+    let starts_with_member = *blob.part(0, 4)? == *b"PK\x03\x04";
     let archive = ZipLocator::new().locate_in_reader(blob, &mut buffer, length);
     let archive = archive.map_err(|_| damaged("its directory is missing; it may be cut short"))?;
+    let mut first_listed = archive.directory_offset();
     let mut directory = Some(Directory::new(MutBorrow::new((archive, buffer)), |owner| {
         let (archive, buffer) = owner.borrow_mut();
         (archive, archive.entries(buffer))
@@ -63,9 +65,15 @@ pub(super) fn members(
     Ok(std::iter::from_fn(move || {
         let next = directory.as_mut()?.with_dependent_mut(|_, (archive, entries)| {
             while let Some(entry) = entries.next_entry().map_err(damaged)? {
+                first_listed = first_listed.min(entry.local_header_offset());
                 if let Some(member) = member(archive, &entry, &path, &scope)? {
                     return Ok(Some(member));
                 }
+            }
+            // The directory that was found is that of a zip file inside this one, or joined to it.
+            if starts_with_member && first_listed > 0 {
+                let cause = "are in no directory; it may be cut short, or two files joined";
+                return Err(damaged(format_args!("its first {first_listed} bytes {cause}")));
             }
             Ok(None)
         });

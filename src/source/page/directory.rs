@@ -61,6 +61,9 @@ impl Directory {
         let word = layout.word;
         let (count_size, entry_size) = (if word == 8 { 8 } else { 2 }, 4 + 2 * word);
         let count = layout.number(&exactly(file, offset, count_size)?).min(1 << 16);
+        if count == 0 {
+            return Err(damaged("a page's directory is empty"));
+        }
         let (start, length) = (offset + count_size, count * entry_size);
         // Directories can overlap. The factor leaves a file some twenty times its size in them.
         allowance.spend(10 * (length + entry_size))?;

@@ -115,7 +115,7 @@ impl Page {
         let (mut condition, mut counted, mut total) = (Condition::default(), 0, 0);
         for (place, tile) in self.places() {
             total += 1;
-            match self.sound_tile(place, tile, options) {
+            match self.sound_tile(place, tile, &model, options) {
                 Some(blocks) if is_like(&blocks, &model) => {
                     self.add(&blocks, place, &page.frame, &mut collector);
                     counted += 1;
@@ -134,6 +134,7 @@ impl Page {
         &self,
         place: Place,
         tile: &Range<u64>,
+        model: &Structure,
         options: &Options,
     ) -> Option<Coefficients> {
         let bytes = self.jpeg_of(tile, &options.limits).ok()?;
@@ -141,8 +142,9 @@ impl Page {
         let (columns, rows) = self.pixels_at(place);
         let covers = blocks.frame.width as usize >= columns.len()
             && blocks.frame.height as usize >= rows.len();
-        // Among thousands of tiles some look odd, so only one that breaks a rule gets a closer look.
-        let is_sound = blocks.warnings.is_empty() || is_ok(&bytes, &options.limits);
+        // Among thousands of tiles some look odd, so only sure signs lead to a closer look.
+        let is_plain = blocks.warnings.is_empty() && damage::are_possible(&blocks, model);
+        let is_sound = is_plain || is_ok(&bytes, &options.limits);
         (covers && is_sound).then_some(blocks)
     }
 

@@ -33,9 +33,10 @@ pub struct Images {
 /// The images that pages draw, in that order, and then those that none does.
 pub fn find(pdf: &Pdf, scope: &Scope) -> Result<Images, Error> {
     let (images, seen) = (Images::default(), HashSet::new());
-    let mut walk = Walk { scope, images, seen, page: String::new(), inline_images: 0 };
+    let mut walk =
+        Walk { scope, images, seen, page: String::new(), inline_images: 0, has_lost_some: false };
     for (number, page) in (1..).zip(pdf.pages().iter()) {
-        (walk.page, walk.inline_images) = (format!("page-{number}/"), 0);
+        (walk.page, walk.inline_images, walk.has_lost_some) = (format!("page-{number}/"), 0, false);
         let parts = page.raw().get::<Array>("Contents").map(|parts| parts.filter_iter().collect());
         let mut content = Vec::new();
         for part in parts.unwrap_or_else(|| Vec::from_iter(page.raw().get::<Stream>("Contents"))) {
@@ -79,6 +80,7 @@ struct Walk<'a> {
     /// How the names on this page start.
     page: String,
     inline_images: u64,
+    has_lost_some: bool,
 }
 
 impl Walk<'_> {
@@ -86,7 +88,13 @@ impl Walk<'_> {
         let mut instructions = UntypedIter::new(content);
         while let Some(instruction) = instructions.next() {
             let drawn = match (&**instruction.operator, instruction.operands().last()) {
-                (b"Do", Some(Object::Name(name))) => resources.get_x_object(name),
+                (b"Do", Some(Object::Name(name))) => {
+                    let drawn = resources.get_x_object(name);
+                    if drawn.is_none() && resources.x_objects.contains_key(&**name) {
+                        self.add_lost();
+                    }
+                    drawn
+                }
                 (b"scn" | b"SCN", Some(Object::Name(name))) => {
                     resources.get_pattern(name).and_then(Object::into_stream)
                 }
@@ -131,6 +139,16 @@ impl Walk<'_> {
             self.images.jpegs.push((name, Image::Object(image.obj_id())));
         } else {
             self.images.others += 1;
+        }
+    }
+
+    /// One error stands for all that a page has lost.
+    fn add_lost(&mut self) {
+        if !std::mem::replace(&mut self.has_lost_some, true) {
+            let cause = "the PDF is damaged: something that the page draws is missing";
+            let (page, error) =
+                (self.page.trim_end_matches('/'), Error::new(ErrorKind::Malformed, cause));
+            self.images.jpegs.push((page.to_owned(), Image::Inline(Err(error))));
         }
     }
 

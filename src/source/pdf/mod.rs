@@ -22,7 +22,7 @@ pub(super) fn items(path: &Path, file: Blob, scope: Scope) -> Result<Items, Erro
     scope.earn(file.len());
     let bytes = file.part(0, file.len())?.into_owned();
     weigh_indexes(&bytes, &scope)?;
-    let is_cut = memmem::rfind(&bytes, b"%%EOF") < memmem::rfind(&bytes, b"obj");
+    let is_cut = memmem::rfind(&bytes, b"%%EOF") < memmem::rfind(&bytes, b" 0 obj");
     let pdf = guarded(|| Pdf::new(bytes).map_err(unreadable))?;
     let found = guarded(|| images::find(&pdf, &scope))?;
     if found.others > 0 {

@@ -101,6 +101,16 @@ fn a_bad_or_encrypted_member_is_an_error_and_the_rest_goes_on() {
 }
 
 #[test]
+fn the_directory_of_another_zip_file_hides_no_loss() {
+    let [a, ..] = &pictures();
+    let (first, second) = (zip(&[("a.jpg", a)]), zip(&[("b.jpg", a)]));
+    for before in [&first[..], &first[..first.len() / 2]] {
+        let outcomes = outcomes(&records(&[before, &second].concat()));
+        assert!(outcomes[1].starts_with("the zip file is damaged"), "{outcomes:?}");
+    }
+}
+
+#[test]
 fn nesting_and_unpacking_have_limits_that_can_be_raised() {
     let [a, ..] = &pictures();
     let nest = (0..8).fold(zip(&[("a.jpg", a)]), |inner, _| zip(&[("inner.zip", &inner)]));

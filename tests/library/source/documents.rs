@@ -44,6 +44,18 @@ fn a_pdf_gives_each_jpeg_once_with_the_page_that_draws_it() {
 }
 
 #[test]
+fn a_pdf_page_that_lost_an_image_is_an_error_and_appended_text_is_not() {
+    let mut file = album();
+    file.extend(b"<object></object>");
+    assert_eq!(outcomes(&records(&file)), ["Ok"; 4]);
+    let header = file.windows(8).position(|bytes| bytes == b"\n8 0 obj").unwrap();
+    file[header + 1..][..200].fill(0);
+    let records = records(&file);
+    assert!(records[0].path.as_ref().unwrap().ends_with("page-1"), "{records:?}");
+    assert!(outcomes(&records)[0].ends_with("draws is missing"), "{records:?}");
+}
+
+#[test]
 fn a_pdf_cannot_inflate_past_the_limit() {
     let bomb = zlib(&vec![b' '; 4 << 20]);
     for entries in ["/Type /ObjStm /N 1 /First 4 /Filter /FlateDecode", "/Filter /FlateDecode"] {
@@ -63,6 +75,17 @@ fn dicom_frames_are_joined_from_their_fragments() {
     assert!(
         outcomes(&records(&dicom("1.2.840.10008.1.2.4.90", &[a], 100)))[0].ends_with("JPEG 2000")
     );
+}
+
+#[test]
+fn a_dicom_file_that_lacks_a_frame_says_so() {
+    let ([a, b, _], syntax) = (&pictures(), "1.2.840.10008.1.2.4.50");
+    let (file, at) = (dicom(syntax, &[a, b], 100), 140 + syntax.len());
+    let announcing = |count: &[u8]| {
+        outcomes(&records(&[&file[..at], b"\x28\0\x08\0IS\x02\0", count, &file[at..]].concat()))
+    };
+    assert_eq!(announcing(b"2 "), ["Ok"; 2]);
+    assert!(announcing(b"3 ")[2].ends_with("from number 3 on are missing"));
 }
 
 #[test]
@@ -152,6 +175,21 @@ fn damaged_and_unlike_tiles_are_left_out_with_a_warning() {
         (record.status, record.damage_y, record.decoded_share),
         (Status::Partial, Some(64), Some(4.0 / 6.0))
     );
+}
+
+#[test]
+fn a_tile_with_impossible_values_and_a_zeroed_directory_are_damage() {
+    let mut tiles = tiles_of(&dead_leaves(144, 80, 1), |_| 60);
+    let mut zeroed = tiff((144, 80), 64, &tiles, false);
+    let directory = u32::from_le_bytes(zeroed[4..8].try_into().unwrap());
+    zeroed[directory as usize..].fill(0);
+    assert!(outcomes(&records(&zeroed))[0].ends_with("directory is empty"));
+
+    let mut tile = libjpeg::read_coefficients(&tiles[1]).unwrap();
+    tile.planes[0].blocks[20..].iter_mut().for_each(|block| block[0] += 200);
+    tiles[1] = crate::written(&tile);
+    let record = records(&tiff((144, 80), 64, &tiles, false)).remove(0);
+    assert_eq!((record.status, record.warnings[0]), (Status::Partial, "damaged_tile"));
 }
 
 #[test]
