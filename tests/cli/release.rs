@@ -74,6 +74,9 @@ fn every_stored_column_is_still_written_with_the_same_exit_status() {
         };
         let now = jpegauge(arguments).exits(status.parse().unwrap()).0;
         let then = read_to_string(stored(name)).unwrap();
+        if name.ends_with(".csv") {
+            assert!(now.starts_with(then.lines().next().unwrap()), "a column of {name} has moved");
+        }
         assert_kept(&parsed(name, &then), &parsed(name, &now), name);
     }
 }

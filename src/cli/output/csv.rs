@@ -18,16 +18,25 @@ use super::{Output, printable};
 const END_OF_NAME: u8 = 0xfe;
 const END_OF_VALUE: u8 = 0xff;
 
+/// An audit's columns follow the record's, but keep their places when the record gains fields.
+const AUDIT_COLUMNS: [&[u8]; 2] = [b"verdict", b"broken_rules"];
+const FIRST_NEWER_FIELD: &[u8] = b"ssimulacra2";
+
 /// Writes lines of CSV, and keeps its buffer from one to the next.
 #[derive(Default)]
 pub struct CsvLines {
     fields: Vec<u8>,
+    /// Where the last columns are moved to.
+    kept_place: Option<usize>,
 }
 
 impl CsvLines {
     pub fn write_header(&mut self, out: &mut Output, example: &impl Serialize) -> io::Result<()> {
         self.load(example)?;
-        write_line(out, self.parts().step_by(2), QuoteStyle::Necessary)
+        let names: Vec<_> = self.parts().step_by(2).collect();
+        let first_newer = names.iter().position(|&name| name == FIRST_NEWER_FIELD);
+        self.kept_place = first_newer.filter(|_| names.ends_with(&AUDIT_COLUMNS));
+        self.write_line(out, self.parts().step_by(2), QuoteStyle::Necessary)
     }
 
     pub fn write_row(&mut self, out: &mut Output, row: &impl Serialize) -> io::Result<()> {
@@ -40,7 +49,19 @@ impl CsvLines {
             true => Cow::Owned(printable(&String::from_utf8_lossy(cell)).into_owned().into_bytes()),
             false => Cow::Borrowed(cell),
         });
-        write_line(out, cells, style)
+        self.write_line(out, cells, style)
+    }
+
+    fn write_line(
+        &self,
+        out: &mut Output,
+        cells: impl Iterator<Item = impl AsRef<[u8]>>,
+        style: QuoteStyle,
+    ) -> io::Result<()> {
+        let Some(place) = self.kept_place else { return write_cells(out, cells, style) };
+        let mut cells: Vec<_> = cells.collect();
+        cells[place..].rotate_right(AUDIT_COLUMNS.len());
+        write_cells(out, cells.into_iter(), style)
     }
 
     fn load(&mut self, row: &impl Serialize) -> io::Result<()> {
@@ -57,7 +78,7 @@ impl CsvLines {
     }
 }
 
-fn write_line(
+fn write_cells(
     out: &mut Output,
     cells: impl Iterator<Item = impl AsRef<[u8]>>,
     style: QuoteStyle,
