@@ -31,6 +31,7 @@ def test_the_recipe_saves_what_was_predicted_and_keeps_the_metadata(corpus, tmp_
     picture.convert("L").save(photos / "grey.jpg", quality=97, **tags)
     picture.save(photos / "coarse.jpg", quality=40, **tags)
     (photos / "cut.jpg").write_bytes((photos / "grey.jpg").read_bytes()[:20_000])
+    (photos / "grey.jpg").chmod(0o600)
     before = {path: path.read_bytes() for path in photos.rglob("*.jpg")}
 
     manual = (corpus.parent / "docs/advice.md").read_text()
@@ -47,6 +48,10 @@ def test_the_recipe_saves_what_was_predicted_and_keeps_the_metadata(corpus, tmp_
         new = tmp_path / row["path"]
         old = photos / new.relative_to(smaller)
         assert abs(new.stat().st_size / (row["bytes"] - row["saved_bytes"]) - 1) < 0.04
+        assert (new.stat().st_mode, new.stat().st_mtime) == (
+            old.stat().st_mode,
+            old.stat().st_mtime,
+        )
         new, old = Image.open(new), Image.open(old)
         assert (new.size, new.mode, new.layer) == (old.size, old.mode, old.layer)
         assert dict(new.getexif()) == {ORIENTATION: 6, ARTIST: "Someone"}
