@@ -156,6 +156,12 @@ fn score(distortion: f32, spread: f32, widening: f64) -> Interval {
     /// Over the training photos, the distance from 100 grows by this share for each dB that is lost.
     const DISTORTION_PER_DB: f64 = 0.1;
     let half_width = f64::from(spread) + DISTORTION_PER_DB * widening;
+    /// The scale has no floor, but a lower end says nothing more.
+    const HOPELESS: f64 = -100.0;
     let at = |shift: f64| FLAWLESS - (f64::from(distortion) + shift).exp();
-    Interval { likeliest: at(0.0), low: at(half_width), high: at(-half_width) }
+    Interval {
+        likeliest: at(0.0),
+        low: at(half_width).max(HOPELESS.min(at(0.0))),
+        high: at(-half_width),
+    }
 }
