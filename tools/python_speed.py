@@ -9,6 +9,7 @@ from pathlib import Path
 import jpeglib
 
 import jpegauge
+from tools.product import ROOT
 from tools.tables import print_table
 
 
@@ -29,11 +30,11 @@ def with_jpeglib(version: str) -> Callable[[str], object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("folders", nargs="*", type=Path, default=[ROOT / "corpus"])
     readers = [jpegauge.read_coefficients, with_jpeglib("6b"), with_jpeglib("turbo210")]
     rows = []
     for folder in parser.parse_args().folders:
-        paths = [str(path) for path in folder.iterdir()]
+        paths = [str(path) for path in folder.glob("*.jpg")]
         rounds = [[seconds(read, paths) for read in readers] for _ in range(7)]
         ratios = [
             f"{statistics.median(each[peer] / each[0] for each in rounds):.1f}×" for peer in (1, 2)

@@ -38,7 +38,7 @@ def tiled(picture: Path, width: int, height: int) -> bytes:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("picture", type=Path)
+    parser.add_argument("picture", nargs="?", type=Path, default=product.ROOT / "corpus/leaves.png")
     picture = parser.parse_args().picture
     rows = []
     with tempfile.TemporaryDirectory() as name:

@@ -1,4 +1,4 @@
-"""Sets our reading of a file's setting beside other tools': python -m tools.settings ../shared
+"""Sets our reading of a file's setting beside other tools': python -m tools.settings
 
 It needs ImageMagick, exiftool, ffmpeg and guetzli.
 """
@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from tools import encoders, product
+from tools.pictures import DATA
 from tools.tables import print_table
 
 
@@ -18,7 +19,7 @@ def output(*command: str | Path) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("shared", type=Path, help="the reference material")
+    parser.add_argument("shared", nargs="?", type=Path, default=DATA, help="the folder of data")
     shared = parser.parse_args().shared
     pixels = encoders.load(product.ROOT / "corpus/leaves.png")
     cameras = shared / "jpegs/cameras"
