@@ -25,12 +25,12 @@ use jpegauge::Caller;
 
 const EXAMPLES: &str = "\
 Examples:
-  jpegauge photo.jpg                        what one file lost
-  jpegauge photos/ --format csv             a row for each JPEG in a folder
-  jpegauge lambda photo.jpg                 the Laplacian fit of each frequency
-  jpegauge audit site/ --min-psnr 35        check files against a policy
-  jpegauge advise photos/                   which files can be smaller, and by how much
-  jpegauge report photos/ -o report.html    a page to look at
+  jpegauge photo.jpg                          what one file lost
+  jpegauge photos/ --format csv               a row for each JPEG in a folder
+  jpegauge lambda photo.jpg                   the Laplacian fit of each frequency
+  jpegauge audit site/ --min-ssimulacra2 70   which files look bad
+  jpegauge advise photos/                     which files can be smaller, and by how much
+  jpegauge report photos/ -o report.html      a page to look at
 
 Exit status: 0 done, 1 a policy was broken, 2 wrong usage or a file could not be analyzed.";
 
@@ -53,11 +53,11 @@ struct Cli {
 #[derive(Subcommand)]
 #[command(defer = true)]
 enum Command {
-    /// Estimate the PSNR and name the encoder of each file (the default)
+    /// Tell how each file looks, what it lost and who wrote it (the default)
     Analyze(analyze::Args),
     /// Give the Laplacian fit of each component and frequency
     Lambda(lambda::Args),
-    /// Check encoder settings against a policy
+    /// Sum up a set, and check its files against your rules
     Audit(audit::Args),
     /// Tell whether files can be smaller, and whether that will show
     Advise(advise::Args),

@@ -68,6 +68,11 @@ pub struct LambdaRow {
 }
 
 /// Fits every frequency of every component of a JPEG.
+///
+/// # Errors
+///
+/// If the bytes are no JPEG with DCT coefficients, are broken before the picture begins, or are past
+/// one of the limits.
 pub fn lambda_table(bytes: &[u8], options: &Options) -> Result<LambdaTable, Error> {
     let structure = parse(bytes, &options.limits)?;
     let (statistics, condition) = read_sound_part(&structure, Sampled::All, options.tuning())?;
