@@ -35,7 +35,7 @@ def held_out(columns: Examples, fold: int) -> Examples:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cache", type=Path, default=ROOT / "target/fit", help="for encoded files")
-    parser.add_argument("--rounds", type=int, default=27, help="of about 2,600 files each")
+    parser.add_argument("--rounds", type=int, default=29, help="of about 2,600 files each")
     parser.add_argument("--steps", type=int, default=9000, help="of gradient descent")
     parser.add_argument("--trials", type=int, default=FOLDS, help="how many folds to hold out")
     parser.add_argument("--seed", type=int, default=1)

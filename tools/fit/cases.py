@@ -1,5 +1,6 @@
 """JPEG files made from one picture, each with what it really lost."""
 
+import io
 import math
 from dataclasses import dataclass, field, replace
 
@@ -76,6 +77,18 @@ def saved_again(pixels: Pixels, rng: Generator) -> list[Case]:
     return [first, *seconds, _after(seconds[0], original, follower(lowest), rng)]
 
 
+def grey_saved_again(pixels: Pixels, rng: Generator) -> list[Case]:
+    """In one component, or in three that are alike."""
+    grey = encoders.luma(pixels)
+    return saved_again(grey if rng.random() < 0.65 else np.dstack([grey] * 3), rng)
+
+
+def with_coarse_chroma(pixels: Pixels, rng: Generator) -> list[Case]:
+    original, way = Original(pixels), "coarse chroma"
+    settings = [Setting(way, int(rng.integers(40, 99)), any_subsampling(rng)) for _ in range(3)]
+    return [_once(pixels, original, setting, rng) for setting in settings]
+
+
 def moved(pixels: Pixels, rng: Generator) -> list[Case]:
     """A first save that is cropped or resized, and then saved again or kept as a bitmap."""
     cases = []
@@ -127,6 +140,8 @@ def _once(
 
 def _after(before: Case, original: Original, setting: Setting, rng: Generator) -> Case:
     between = encoders.decode(before.file)
+    if Image.open(io.BytesIO(before.file)).mode == "L":
+        between = encoders.luma(between)
     case = _once(between, Original(between), setting, rng, is_scored=False)
     quality = before.earliest_quality or before.setting.quality
     case = replace(case, earlier=(*before.earlier, before.file), earliest_quality=quality)

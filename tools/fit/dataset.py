@@ -21,8 +21,15 @@ from tools.pictures import DATA, UNSEEN, training_pictures
 ALWAYS_FITTED = -1
 """The fold of drawn pictures and of cameras' JPEGs, on which nothing is measured."""
 
-ROLES = {"once": cases.saved_once, "again": cases.saved_again, "moved": cases.moved}
-CYCLE = ["once", "again", "once", "moved", "once"]
+ROLES = {
+    "once": cases.saved_once,
+    "again": cases.saved_again,
+    "moved": cases.moved,
+    "grey-again": cases.grey_saved_again,
+    "chroma": cases.with_coarse_chroma,
+}
+SCHEDULE = ["once", "again", "once", "moved", "once"] * 5 + ["once", "grey-again", "chroma"]
+"""The role of each round after the first. It repeats."""
 GRAPHIC_KINDS = {"charts", "drawings", "scans", "screen"}
 DRAWN_EACH_ROUND, SCENES_EACH_ROUND = 150, 60
 VARIANTS_EACH_ROUND = {"clic": 2, "camera": 1.5, "renders": 1.5, "screen": 0.7, "cameras": 1.5}
@@ -62,7 +69,7 @@ def read(path: Path) -> list[Group]:
 
 
 def _round(cache: Path, number: int) -> Path:
-    role = CYCLE[(number - 1) % len(CYCLE)] if number else "whole"
+    role = SCHEDULE[(number - 1) % len(SCHEDULE)] if number else "whole"
     rng = np.random.default_rng(number)
     groups = _variants(role, rng) if number else _whole(rng)
     return _cached(cache / f"{number:02}-{role}.pickle", groups)

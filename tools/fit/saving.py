@@ -68,6 +68,10 @@ class Setting:
                 return encoders.ffmpeg(pixels, round(31 * (2 / 31) ** (quality / 100)), subsampling)
             case "steps over 255":
                 return encoders.cjpeg(pixels, quality)
+            case "coarse chroma":
+                chroma = round(np.exp(rng.uniform(np.log(3), np.log(quality))))
+                tables = [_annex_k(quality)[0], _annex_k(chroma)[1]]
+                return encoders.libjpeg(pixels, tables, subsampling)
             case "a dead zone":
                 return _with_dead_zone(pixels, quality, subsampling, rng)
             case "RGB":
@@ -88,9 +92,8 @@ def any_subsampling(rng: Generator) -> str:
 def _with_dead_zone(pixels: Pixels, quality: int, subsampling: str, rng: Generator) -> bytes:
     """Stands for quantizers that we do not know: it rounds small values, or all, towards zero."""
     threshold, is_for_all = rng.uniform(0.52, 1), rng.random() < 0.4
-    usual = Image.open(io.BytesIO(encoders.libjpeg(np.zeros((8, 8, 3), np.uint8), quality)))
-    scaled = list(getattr(usual, "quantization").values())  # noqa: B009
-    tables = np.reshape(scaled if rng.random() < 0.6 else _other_tables(quality, rng), (2, 8, 8))
+    chosen = _annex_k(quality) if rng.random() < 0.6 else _other_tables(quality, rng)
+    tables = np.reshape(chosen, (2, 8, 8))
 
     def quantized(values: NDArray[np.int16], steps: NDArray[np.int64]) -> NDArray[np.int16]:
         # The noise stands for the fractions, which steps of 1 have rounded away.
@@ -112,6 +115,11 @@ def _with_dead_zone(pixels: Pixels, quality: int, subsampling: str, rng: Generat
         picture.qt = tables[: len(picture.qt)]
         picture.write_dct(file.name + "2")
         return Path(file.name + "2").replace(file.name).read_bytes()
+
+
+def _annex_k(quality: int) -> Tables:
+    file = Image.open(io.BytesIO(encoders.libjpeg(np.zeros((8, 8, 3), np.uint8), quality)))
+    return list(getattr(file, "quantization").values())  # noqa: B009
 
 
 def _other_tables(quality: int, rng: Generator) -> Tables:
