@@ -22,18 +22,18 @@ pub(crate) fn is_untouched(blocks: impl Iterator<Item = [f32; 64]>, later: Optio
     let noise = later.map_or(0.0, variance).sqrt() + PIXEL_ROUNDING;
     let least_contrast = LEAST_CONTRAST.0.max(LEAST_CONTRAST.1 * noise);
     let (mut uneven, mut untouched) = (0.0, 0.0);
-    for (contrast, residue) in blocks.filter_map(|block| two_tones(&block, noise)).take(BLOCKS) {
+    for (contrast, residue) in blocks.filter_map(|block| two_tones(&block)).take(BLOCKS) {
         uneven += 1.0;
         untouched += f32::from(contrast >= least_contrast && residue <= noise);
     }
-    untouched > NEARLY_ALL * uneven
+    untouched >= NEARLY_ALL * uneven
 }
 
 /// The contrast of a block's two tones, and the deviation from them. `None` if it is even.
-fn two_tones(block: &[f32; 64], noise: f32) -> Option<(f32, f32)> {
+fn two_tones(block: &[f32; 64]) -> Option<(f32, f32)> {
     let widen = |(least, most): (f32, f32), &sample: &f32| (least.min(sample), most.max(sample));
     let (least, most) = block.iter().fold((f32::MAX, f32::MIN), widen);
-    (most - least > noise).then_some(())?;
+    (most > least).then_some(())?;
     let middle = least.midpoint(most);
     let [dark, light] = [false, true].map(|is_light| {
         let samples = block.iter().filter(|&&sample| (sample > middle) == is_light);

@@ -62,7 +62,9 @@ impl Format {
             // An empty tar file has no header, and a damaged one may have lost its first.
             _ if is_tar_name(path) && holds(511, b"\0") => Self::Tar,
             // A zip file may have lost its first sector, or be a program that unpacks itself.
-            [0, 0, 0, 0, ..] | [b'M', b'Z', ..] if has_extension(path, &["zip", "cbz"]) => {
+            [0, 0, 0, 0, ..] | [b'M', b'Z', ..] | [b'#', b'!', ..]
+                if has_extension(path, &["zip", "cbz"]) =>
+            {
                 Self::Zip
             }
             _ if holds(0, b"%PDF-") => Self::Pdf,

@@ -128,7 +128,7 @@ fn code(module: usize) -> Rgb {
 
 #[test]
 fn the_few_patterns_of_a_code_are_no_save() {
-    for module in [1, 2, 3, 4, 6, 10, 12, 20] {
+    for module in [1, 2, 3, 4, 6, 8, 10, 12, 20] {
         let code = code(module);
         for file in [saved(&code, 75), saved(&code, 90), saved(&code, 98), png(&code)] {
             assert_eq!(with_pixels(&file).recompressed, Some(false), "{module}");
