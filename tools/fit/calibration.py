@@ -12,6 +12,8 @@ from tools.fit.training import SUSPECT_QUALITY
 
 COVERAGE = 0.91
 """Over all kinds of picture, so photos come out a little above it and graphics below."""
+COVERAGE_OF_SCORES = 0.89
+"""The scores of graphics miss by so much more that photos would come out too far above."""
 FALSE_SUSPECTS = 0.06
 """Of photos saved once at a high quality, where a past shows best and chance mimics it most."""
 HIGH_QUALITY = 85
@@ -34,7 +36,7 @@ def of(once: pd.DataFrame, series: pd.DataFrame) -> Calibration:
     whole, found = once[once.is_whole], series[series.situation == FOUND]
     return {
         ("outputs", "psnr_spread"): _covering(whole, "psnr"),
-        ("outputs", "distortion_spread"): _covering(whole, "distortion"),
+        ("outputs", "distortion_spread"): _covering(whole, "distortion", COVERAGE_OF_SCORES),
         ("outputs", "suspicion"): Line(1, -innocent.suspicion.quantile(1 - FALSE_SUSPECTS)),
         ("series_outputs", "psnr_spread"): _covering(found, "psnr"),
         ("series_outputs", "distortion_spread"): _covering(
@@ -61,7 +63,7 @@ def is_suspect_case(results: pd.DataFrame) -> "pd.Series[bool]":
     return results.earliest_quality.between(1, SUSPECT_QUALITY)
 
 
-def _covering(results: pd.DataFrame, figure: str) -> Line:
+def _covering(results: pd.DataFrame, figure: str, coverage: float = COVERAGE) -> Line:
     """The line from the logarithm of the expected miss to that of the interval's half width.
 
     It is the best by the quantile loss. A slope over 1 widens most what is doubtful already.
@@ -72,9 +74,9 @@ def _covering(results: pd.DataFrame, figure: str) -> Line:
 
     def line_and_loss(slope: float) -> tuple[float, Line]:
         excess = misses - slope * spreads
-        shift = float(np.quantile(excess, COVERAGE))
+        shift = float(np.quantile(excess, coverage))
         return float(
-            np.maximum(COVERAGE * (excess - shift), (COVERAGE - 1) * (excess - shift)).mean()
+            np.maximum(coverage * (excess - shift), (coverage - 1) * (excess - shift)).mean()
         ), Line(slope, shift)
 
     return min(map(line_and_loss, np.linspace(0.6, 1.6, 21).tolist()))[1]
