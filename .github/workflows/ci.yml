@@ -17,7 +17,7 @@ jobs:
       - uses: actions/checkout@v4
       - run: rustup toolchain install 1.95 --profile minimal --component clippy,rustfmt
       - run: rustup default 1.95
-      - run: cargo run --release -- corpus/leaves-q75.jpg
+      - run: cargo run -- corpus/leaves-q75.jpg
       - run: cargo test --workspace
       - run: cargo fmt --all --check
       - run: cargo clippy --workspace --all-targets --locked -- -D warnings
