@@ -6,6 +6,7 @@ macro_rules! warnings {
         /// Why a figure is missing or less sure. The rules of the standard that a file can break
         /// are in [`jpegauge_parser::Warning`].
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[cfg_attr(not(feature = "source"), expect(dead_code, reason = "two are about tiles"))]
         pub(crate) enum Warning {
             $($(#[doc = $meaning])+ $name,)+
         }

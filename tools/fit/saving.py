@@ -70,8 +70,8 @@ class Setting:
                 return encoders.cjpeg(pixels, quality)
             case "coarse chroma":
                 chroma = round(np.exp(rng.uniform(np.log(3), np.log(quality))))
-                tables = [_annex_k(quality)[0], _annex_k(chroma)[1]]
-                return encoders.libjpeg(pixels, tables, subsampling)
+                mixed = [_annex_k(quality)[0], _annex_k(chroma)[1]]
+                return encoders.libjpeg(pixels, mixed, subsampling)
             case "a dead zone":
                 return _with_dead_zone(pixels, quality, subsampling, rng)
             case "RGB":
