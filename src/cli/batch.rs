@@ -121,6 +121,7 @@ impl Batch<'_> {
         work: impl Fn(Item, &Options) -> R + Sync,
         mut emit: impl FnMut(R) -> io::Result<()> + Send,
     ) -> io::Result<()> {
+        keep_freed_memory();
         let mut batch = source::Batch::default();
         (batch.threads, batch.memory) = (self.threads(), self.args.memory);
         let bar = (!self.is_single && io::stderr().is_terminal()).then(progress_bar);
@@ -134,6 +135,13 @@ impl Batch<'_> {
         bar.iter().for_each(ProgressBar::finish_and_clear);
         outcome.inspect(|()| self.left_out.report())
     }
+}
+
+/// glibc returns freed memory to the system after each file and then faults it in again, which can
+/// take a fifth of the time. Once it has freed a large block, it keeps up to twice that much.
+fn keep_freed_memory() {
+    const LARGE_BLOCK: usize = 4 << 20;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(LARGE_BLOCK)));
 }
 
 pub fn thread_count(jobs: Option<NonZero<u16>>) -> usize {
