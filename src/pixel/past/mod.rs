@@ -92,12 +92,8 @@ pub(crate) fn find(edges: &Edges, color: &Raster, later: Option<&Later>) -> Opti
 fn blocks(luma: &Raster) -> impl Iterator<Item = [f32; 64]> {
     const PASSES: usize = 61;
     let (columns, count) = (luma.width / 8, luma.width / 8 * (luma.height / 8));
-    (0..PASSES).flat_map(move |first| (first..count).step_by(PASSES)).map(move |block| {
-        let corner = 8 * (block / columns * luma.width + block % columns);
-        std::array::from_fn(|index| {
-            luma.samples[corner + index / 8 * luma.width + index % 8].into()
-        })
-    })
+    let order = (0..PASSES).flat_map(move |first| (first..count).step_by(PASSES));
+    order.map(move |block| luma.block(8 * (block % columns), 8 * (block / columns)))
 }
 
 struct Found {
