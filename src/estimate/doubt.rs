@@ -45,13 +45,15 @@ pub struct Doubts {
 impl Doubts {
     pub fn about(subject: &Subject) -> Self {
         let first = &subject.statistics.components[0];
+        let (damage, size, flatness) =
+            (of_damage(subject), of_size(first.blocks), of_flatness(first));
         let reasons = [
             (Warning::EstimateUnusualFormat, of_format(subject)),
-            (Warning::EstimatePartialFile, of_damage(subject)),
-            (Warning::EstimateTinyPicture, of_size(first.blocks)),
-            (Warning::EstimateFlatPicture, of_flatness(first)),
+            (Warning::EstimatePartialFile, damage),
+            (Warning::EstimateTinyPicture, size),
+            (Warning::EstimateFlatPicture, flatness),
         ];
-        let allows_suspicion = reasons[1..].iter().all(|(_, effect)| effect.is_none());
+        let allows_suspicion = damage.or(size).or(flatness).is_none();
         let mut doubts = Self { warnings: Vec::new(), widening: Some(0.0), allows_suspicion };
         for (warning, effect) in reasons {
             doubts.widening = match effect {
