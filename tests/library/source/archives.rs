@@ -108,6 +108,8 @@ fn the_directory_of_another_zip_file_hides_no_loss() {
         let outcomes = outcomes(&records(&[before, &second].concat()));
         assert!(outcomes[1].starts_with("the zip file is damaged"), "{outcomes:?}");
     }
+    let outcomes = outcomes(&records(&[&first[..first.len() / 2], &second].concat()));
+    assert!(outcomes[1].contains("are in no directory"), "{outcomes:?}");
 }
 
 #[test]
