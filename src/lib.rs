@@ -82,7 +82,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! For several results of one file, make an [`Analysis`], which decodes it once.
+//! For several results of one file, make an [`Analysis`], which decodes it once. If a few [`Fields`]
+//! of the record are enough, it does only the work that those need.
 //!
 //! [`shrink::shrink`] writes the smallest JPEG that still reaches a score.
 //!
@@ -156,7 +157,7 @@ pub use jpegauge_parser::Limits;
 pub use lambda::{LambdaPool, LambdaRow, LambdaTable, PooledLambdaRow};
 pub use maps::{EarlierSaveTest, Maps, Region, maps};
 pub use options::Options;
-pub use record::Record;
+pub use record::{Fields, Record};
 pub use status::Status;
 pub use warning::warning_meaning;
 pub use words::{Fact, Grade, Verdict, explain, file_size};

@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind, Limits, Options};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Product {
-    /// The record. Every pass keeps what it needs.
+    /// The record. A pass for any other product keeps what it needs.
     Record,
     /// The λ table, which needs a sample of every component's blocks.
     LambdaTable,
@@ -31,21 +31,25 @@ impl Product {
     pub(super) const COUNT: usize = 5;
 }
 
-/// A set of products. It always holds the record.
+/// A set of products. Any of them brings the record with it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Products(u8);
 
 impl Products {
     pub fn with(self, product: Product) -> Self {
-        Self(self.0 | 1 << product as u8)
+        Self(self.0 | 1 << product as u8 | 1 << Product::Record as u8)
     }
 
     pub fn contains(self, product: Product) -> bool {
-        product == Product::Record || self.0 >> product as u8 & 1 == 1
+        self.0 >> product as u8 & 1 == 1
     }
 
     fn sampled(self) -> Sampled {
-        if self.contains(Product::LambdaTable) { Sampled::All } else { Sampled::First }
+        match self.contains(Product::Record) {
+            true if self.contains(Product::LambdaTable) => Sampled::All,
+            true => Sampled::First,
+            false => Sampled::None,
+        }
     }
 }
 
@@ -133,7 +137,7 @@ impl Decoded {
             statistics: Some(statistics),
             symbols: None,
             planes: Vec::new(),
-            products: Products::default(),
+            products: Products::default().with(Product::Record),
         }
     }
 

@@ -1,23 +1,23 @@
 //! One file's analysis, as a value. Each stage runs when it is first needed, and only once.
 
 mod decoding;
+#[cfg(feature = "source")]
+mod headers;
 mod pixels;
+mod stages;
 
 use std::fmt;
 use std::sync::OnceLock;
 
 use jpegauge_parser::{Structure, parse};
 
-use crate::description::describe;
 use crate::estimate::{DecodedFile, Estimate, Forecast};
 use crate::history::{EarlierSave, History};
-use crate::metadata::{Metadata, Orientation, lacks_attachment};
-use crate::npsnr::Scores;
-use crate::record::Findings;
+use crate::metadata::{Metadata, Orientation};
+use crate::record::Stages;
 use crate::sparse::SparsePlane;
-use crate::warning::Warning;
 use crate::{
-    Error, ErrorKind, LambdaTable, Options, Record, encoder, estimate, history, lambda, pixel,
+    Error, ErrorKind, Fields, LambdaTable, Options, Record, estimate, history, lambda, pixel,
 };
 pub use decoding::Product;
 use decoding::Products;
@@ -85,15 +85,21 @@ pub struct Analysis<'a> {
     is_excerpt: bool,
     /// By the product that the pass was started for.
     passes: [OnceLock<Result<Decoded, Error>>; Product::COUNT],
+    /// The pass that keeps the counts alone.
+    counting_pass: OnceLock<Result<Decoded, Error>>,
     history: OnceLock<Option<History>>,
     estimate: OnceLock<Estimate>,
     record: OnceLock<Result<Record, Error>>,
 }
 
 #[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "source"), expect(dead_code, reason = "bytes are always a whole file"))]
 enum Input<'a> {
     File(&'a [u8]),
-    #[cfg_attr(not(feature = "source"), expect(dead_code, reason = "only containers have tiles"))]
+    /// A file of which only the headers have been read.
+    Start {
+        length: u64,
+    },
     Tiles {
         tiles: &'a dyn Tiles,
         length: u64,
@@ -127,11 +133,17 @@ impl<'a> Analysis<'a> {
     ///
     /// If the picture's data cannot be decoded at all, or is past one of the limits.
     pub fn record(&self) -> Result<Record, Error> {
-        let record = || match (self.input, &self.structure) {
-            (Input::File(bytes), Err(_)) => pixels::of_bitmap(bytes, &self.options.limits),
-            _ => self.findings(),
-        };
-        self.record.get_or_init(|| self.worded(record().map(Record::from))).clone()
+        self.record.get_or_init(|| self.record_from(Stages::ALL)).clone()
+    }
+
+    /// The record with `fields` alone, for which only the stages that they need are run. The others
+    /// are empty, so [`Record::status`] tells of damage only if it is among `fields`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Analysis::record`] fails, if a stage that runs meets the cause.
+    pub fn record_of(&self, fields: &Fields) -> Result<Record, Error> {
+        Ok(fields.keep(self.record_from(fields.stages())?))
     }
 
     /// What [`lambda_table`] gives.
@@ -204,7 +216,7 @@ impl<'a> Analysis<'a> {
     pub(crate) fn length(&self) -> u64 {
         match self.input {
             Input::File(bytes) => bytes.len() as u64,
-            Input::Tiles { length, .. } => length,
+            Input::Start { length } | Input::Tiles { length, .. } => length,
         }
     }
 
@@ -221,6 +233,7 @@ impl<'a> Analysis<'a> {
     pub(crate) fn jpeg_file(&self) -> Result<(&'a [u8], &Structure<'a>), Error> {
         match self.input {
             Input::File(bytes) => Ok((bytes, self.structure()?)),
+            Input::Start { .. } => Err(Error::new(ErrorKind::Truncated, "only its start is read")),
             Input::Tiles { .. } => {
                 Err(Error::new(ErrorKind::Unsupported, "a TIFF page is no JPEG file of its own"))
             }
@@ -229,18 +242,7 @@ impl<'a> Analysis<'a> {
 
     /// A pass that has kept what `product` needs.
     pub(crate) fn decoded(&self, product: Product) -> Result<&Decoded, Error> {
-        let structure = self.structure()?;
-        let serves = |pass: &&Result<Decoded, Error>| {
-            pass.as_ref().map_or(true, |decoded| decoded.products.contains(product))
-        };
-        let (products, options) = (self.expected.with(product), &self.options);
-        let decode = || match self.input {
-            Input::File(_) => Decoded::of_file(structure, products, options),
-            Input::Tiles { tiles, .. } => Decoded::of_tiles(tiles, structure, products, options),
-        };
-        let pass = self.passes.iter().filter_map(OnceLock::get).find(serves);
-        let pass = pass.unwrap_or_else(|| self.passes[product as usize].get_or_init(decode));
-        self.worded(pass.as_ref().map_err(Error::clone))
+        self.pass(Some(product))
     }
 
     /// The saves that were found on the file's own grid, the earliest first.
@@ -267,10 +269,34 @@ impl<'a> Analysis<'a> {
             expected: Products::default(),
             is_excerpt: false,
             passes: Default::default(),
+            counting_pass: OnceLock::new(),
             history: OnceLock::new(),
             estimate: OnceLock::new(),
             record: OnceLock::new(),
         }
+    }
+
+    /// A pass that has kept at least the histograms.
+    fn counted(&self) -> Result<&Decoded, Error> {
+        self.pass(None)
+    }
+
+    fn pass(&self, product: Option<Product>) -> Result<&Decoded, Error> {
+        let structure = self.structure()?;
+        let serves = |pass: &&Result<Decoded, Error>| match (pass, product) {
+            (Ok(decoded), Some(product)) => decoded.products.contains(product),
+            _ => true,
+        };
+        let products = product.into_iter().fold(self.expected, Products::with);
+        let decode = || match self.input {
+            Input::Tiles { tiles, .. } => {
+                Decoded::of_tiles(tiles, structure, products, &self.options)
+            }
+            _ => Decoded::of_file(self.jpeg_file()?.1, products, &self.options),
+        };
+        let own = product.map_or(&self.counting_pass, |product| &self.passes[product as usize]);
+        let pass = self.passes.iter().filter_map(OnceLock::get).find(serves);
+        self.worded(pass.unwrap_or_else(|| own.get_or_init(decode)).as_ref().map_err(Error::clone))
     }
 
     fn history(&self) -> Result<Option<&History>, Error> {
@@ -285,44 +311,6 @@ impl<'a> Analysis<'a> {
             statistics: decoded.dct_statistics()?,
             condition: &decoded.condition,
         })
-    }
-
-    fn findings(&self) -> Result<Findings, Error> {
-        let structure = self.structure()?;
-        let Decoded { condition, statistics, .. } = self.decoded(Product::Record)?;
-        let mut findings =
-            Findings::new(describe(&structure.frame, self.length()), condition.clone());
-        let metadata = Metadata::of(structure);
-        findings.claims = encoder::claims(&metadata);
-        if let Input::File(bytes) = self.input
-            && !self.is_excerpt
-            && lacks_attachment(&metadata, &bytes[structure.bytes.len()..])
-        {
-            findings.condition.warnings.push(Warning::AttachmentMissing.code());
-        }
-        if let Input::Tiles { tiles, .. } = self.input {
-            findings.description.stored_pixels = Some(tiles.stored_pixels());
-        }
-        if let Some(statistics) = statistics {
-            let luma = &statistics.components[0];
-            let encoder =
-                encoder::identify(structure).map(|found| found.attribute(structure, luma));
-            findings.encoder = encoder.unwrap_or_default();
-            findings.scores = Scores::of(&statistics.components, structure.frame.precision);
-            findings.history = self.history()?.cloned();
-            findings.estimate = self.estimate()?.clone();
-        }
-        let Options { pixel, pixel_for_suspects, limits, .. } = &self.options;
-        let is_suspect = findings.estimate.suspects_non_aligned_save == Some(true);
-        if !(*pixel || *pixel_for_suspects && is_suspect) {
-            return Ok(findings);
-        }
-        let is_clean = statistics.is_some() && condition.warnings.is_empty();
-        let luma = || match self.input {
-            Input::File(bytes) => pixel::jpeg_luma(bytes, is_clean, limits),
-            Input::Tiles { tiles, .. } => tiles.luma(limits),
-        };
-        Ok(pixels::of_jpeg(findings, structure, luma))
     }
 
     fn worded<T>(&self, result: Result<T, Error>) -> Result<T, Error> {
@@ -358,5 +346,27 @@ mod tests {
         let unprepared = start();
         assert_eq!(all(&prepared), all(&unprepared));
         assert_eq!((passes(&prepared), passes(&unprepared)), (1, 3));
+    }
+
+    #[test]
+    fn fields_run_the_stages_that_they_need_and_no_others() {
+        let bytes = include_bytes!("../../corpus/leaves-q45-then-q95.jpg");
+        let stages_for = |names: &str| {
+            let analysis = Analysis::new(bytes, &Options::default()).unwrap();
+            analysis.record_of(&names.parse().unwrap()).unwrap();
+            let Analysis { counting_pass, history, estimate, .. } = &analysis;
+            let has_run = [
+                ("counts", counting_pass.get().is_some()),
+                ("sample", passes(&analysis) > 0),
+                ("history", history.get().is_some()),
+                ("estimate", estimate.get().is_some()),
+            ];
+            Vec::from_iter(has_run.into_iter().filter(|stage| stage.1).map(|stage| stage.0))
+        };
+        assert_eq!(stages_for("error,height,encoder,quality,claimed_camera"), [""; 0]);
+        assert_eq!(stages_for("status,npsnr,wang_score"), ["counts"]);
+        assert_eq!(stages_for("npsnr,warnings"), ["sample"]);
+        assert_eq!(stages_for("npsnr,saves"), ["sample", "history"]);
+        assert_eq!(stages_for("npsnr,psnr"), ["sample", "history", "estimate"]);
     }
 }

@@ -8,7 +8,7 @@ use crate::estimate::OutputFormat;
 use crate::history::History;
 use crate::npsnr::Scores;
 use crate::pixel::{Bitmap, Raster};
-use crate::record::Findings;
+use crate::record::{Findings, Stage, Stages};
 use crate::spatial::{Edges, SpatialMetrics};
 use crate::warning::Warning;
 use crate::{Error, Limits, estimate, nonaligned};
@@ -37,7 +37,7 @@ pub fn of_jpeg(
     with_nonaligned_saves(findings, &luma, &luma, structure.steps(0))
 }
 
-pub fn of_bitmap(bytes: &[u8], limits: &Limits) -> Result<Findings, Error> {
+pub fn of_bitmap(bytes: &[u8], stages: Stages, limits: &Limits) -> Result<Findings, Error> {
     let Bitmap { pixels, precision, was_flattened, tags } = Bitmap::decode(bytes, limits)?;
     let description = Description {
         width: pixels.width as u32,
@@ -52,11 +52,13 @@ pub fn of_bitmap(bytes: &[u8], limits: &Limits) -> Result<Findings, Error> {
     };
     let warnings = was_flattened.then_some(Warning::AlphaFlattened.code()).into_iter().collect();
     let condition = Condition { warnings, decoded_share: Some(1.0), ..Condition::default() };
+    let mut findings = Findings::new(description, condition);
+    if stages.any(&[Stage::Estimate, Stage::Warnings]) {
+        findings.estimate = estimate::of_bitmap(&pixels);
+    } else if !stages.any(&[Stage::Scores, Stage::History, Stage::Spatial]) {
+        return Ok(findings);
+    }
     let luma = pixels.luma();
-    let findings = Findings {
-        estimate: estimate::of_bitmap(&pixels),
-        ..Findings::new(description, condition)
-    };
     let mut findings = with_nonaligned_saves(findings, &luma, &pixels, None);
     let has_save = findings.history.as_ref().and_then(History::earliest).is_some();
     if tags.is_lossy_webp || tags.is_jpeg_compressed && !has_save {

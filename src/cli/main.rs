@@ -37,6 +37,7 @@ const EXAMPLES: &str = "\
 Examples:
   jpegauge photo.jpg                          what one file lost
   jpegauge photos/ --format csv               a row for each JPEG in a folder
+  jpegauge photos/ --fields path,quality      only these columns, and only their work
   jpegauge lambda photo.jpg                   the Laplacian fit of each frequency
   jpegauge audit site/ --min-ssimulacra2 70   which files look bad
   jpegauge shrink photos/ -o smaller/         the smallest files that still look right

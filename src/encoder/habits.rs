@@ -7,19 +7,30 @@ use super::Family;
 use crate::statistics::ComponentStatistics;
 
 /// The encoder, other than libjpeg, whose habits the file shows.
-pub fn likely_writer(structure: &Structure, luma: &ComponentStatistics) -> Option<Family> {
-    let (frame, tables) = (&structure.frame, &structure.tables);
-    let has_jfif = segments(structure.bytes).nth(1).is_some_and(|s| s.payload.starts_with(b"JFIF"));
-    let counts_from_zero = frame.components[0].id == 0;
-    // libjpeg gives each table a segment of its own.
-    let joins_tables = tables.len() > 1 && tables[0].offset == tables[1].offset;
-    match frame.process {
-        Process::Extended if has_jfif && counts_from_zero => Some(Family::Guetzli),
-        Process::Progressive if has_jfif && joins_tables => Some(Family::Mozjpeg),
-        // Go's encoder lays a file out as jpegli does, but it rounds plainly.
-        _ if !has_jfif && joins_tables && has_dead_zone(luma) => Some(Family::Jpegli),
+pub fn likely_writer(structure: &Structure, luma: Option<&ComponentStatistics>) -> Option<Family> {
+    let counts_from_zero = structure.frame.components[0].id == 0;
+    match structure.frame.process {
+        Process::Extended if has_jfif(structure) && counts_from_zero => Some(Family::Guetzli),
+        Process::Progressive if has_jfif(structure) && joins_tables(structure) => {
+            Some(Family::Mozjpeg)
+        }
+        _ if has_jpegli_layout(structure) && has_dead_zone(luma?) => Some(Family::Jpegli),
         _ => None,
     }
+}
+
+/// Go's encoder has it too, but rounds plainly.
+pub fn has_jpegli_layout(structure: &Structure) -> bool {
+    !has_jfif(structure) && joins_tables(structure)
+}
+
+fn has_jfif(structure: &Structure) -> bool {
+    segments(structure.bytes).nth(1).is_some_and(|segment| segment.payload.starts_with(b"JFIF"))
+}
+
+/// libjpeg gives each table a segment of its own.
+fn joins_tables(structure: &Structure) -> bool {
+    matches!(&structure.tables[..], [first, second, ..] if first.offset == second.offset)
 }
 
 /// In busy blocks, plain rounding leaves counts that fall about evenly from 0 to 1 to 2.

@@ -144,8 +144,17 @@ impl Identification {
         self.candidates[0].family
     }
 
+    /// Whether the headers leave open which encoder it was.
+    pub fn needs_coefficients(&self, structure: &Structure) -> bool {
+        self.candidates.len() > 1 && habits::has_jpegli_layout(structure)
+    }
+
     /// Where several encoders give the tables, the file's layout and coefficients decide.
-    pub fn attribute(&self, structure: &Structure, luma: &ComponentStatistics) -> Attribution {
+    pub fn attribute(
+        &self,
+        structure: &Structure,
+        luma: Option<&ComponentStatistics>,
+    ) -> Attribution {
         let writer = (self.candidates.len() > 1).then(|| habits::likely_writer(structure, luma));
         let by_habit = self.candidates.iter().find(|each| Some(Some(each.family)) == writer);
         let chosen = by_habit.unwrap_or(&self.candidates[0]);

@@ -170,6 +170,11 @@ pub(crate) fn of_file(decoded: &DecodedFile, earlier: &[EarlierSave]) -> Estimat
     }
 }
 
+/// Those that [`of_file`] gives, without running a network.
+pub(crate) fn warnings(decoded: &DecodedFile) -> Vec<&'static str> {
+    Caveats::of(decoded).warnings
+}
+
 /// A bitmap has no loss of its own, so it has a score only if an earlier loss is found.
 pub(crate) fn of_bitmap(pixels: &Raster) -> Estimate {
     let statistics = bitmap::statistics(pixels);

@@ -1,10 +1,13 @@
 //! The result for one file. Every output derives from it.
 
+mod fields;
 mod findings;
 
 use serde::Serialize;
 
 use crate::{Error, Status, encoder};
+pub use fields::Fields;
+pub(crate) use fields::{Stage, Stages};
 pub(crate) use findings::Findings;
 
 /// What is known of one file. It is flat, so that JSON, CSV and a data frame agree, and what is

@@ -55,11 +55,15 @@ impl Blob {
             return Ok(Cow::Borrowed(&(**bytes).as_ref()[start as usize..end as usize]));
         }
         let mut bytes = Vec::new();
-        let wanted = usize::try_from(end - start).unwrap_or(usize::MAX);
-        bytes.try_reserve_exact(wanted)?;
-        bytes.resize(wanted, 0);
-        self.slice(offset, length).read_exact(&mut bytes)?;
+        self.slice(offset, length).append_to(&mut bytes)?;
         Ok(Cow::Owned(bytes))
+    }
+
+    pub fn append_to(mut self, bytes: &mut Vec<u8>) -> io::Result<()> {
+        let (held, more) = (bytes.len(), usize::try_from(self.len()).unwrap_or(usize::MAX));
+        bytes.try_reserve_exact(more)?;
+        bytes.resize(held + more, 0);
+        self.read_exact(&mut bytes[held..])
     }
 
     pub fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {

@@ -11,6 +11,8 @@ use super::format::HEAD;
 use super::threads::spawn_beside;
 use crate::{Error, Options};
 
+/// Holds most headers. Exif and profiles can take many times as much.
+pub(super) const FIRST_READ: u64 = 4 << 10;
 /// From this length on, a second thread saves more than it costs.
 const WORTH_A_THREAD: u64 = 1 << 20;
 

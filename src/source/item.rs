@@ -10,7 +10,7 @@ use std::sync::Arc;
 use jpegauge_parser::Limit;
 
 use super::blob::Blob;
-use super::files::{path_text, read_file, read_stream};
+use super::files::{FIRST_READ, path_text, read_file, read_stream};
 use super::format::{Format, HEAD, is_bitmap_name, is_tiff_name};
 use super::page::Page;
 use super::size::Size;
@@ -210,8 +210,6 @@ impl Item {
     /// Reads no more than it takes to find the picture's size. One that is past the limits has none,
     /// since it will not be decoded.
     pub(crate) fn size(&self, limits: &Limits) -> Option<Size> {
-        /// Holds most headers. Exif and profiles can take many times as much.
-        const FIRST_READ: u64 = 4 << 10;
         let length = Some(self.held_length(false)).filter(|&length| length <= limits.max_bytes)?;
         let start = |most: u64| match &self.content {
             Content::File { path, .. } => {
@@ -242,6 +240,12 @@ impl Item {
         }
     }
 
+    /// Adds what the container says of the picture.
+    pub(super) fn with_context<'a>(&self, analysis: Analysis<'a>) -> Analysis<'a> {
+        let analysis = analysis.with_excerpt(self.is_excerpt);
+        if self.has_other_colors { analysis.in_other_colors() } else { analysis }
+    }
+
     /// A TIFF file that is taken as one picture stands for its first page.
     fn page(&self) -> Option<Arc<Page>> {
         let file = match &self.content {
@@ -269,8 +273,7 @@ impl Item {
         let mut length = None;
         let result = self.with_bytes(options, |bytes| {
             length = Some(bytes.len() as u64);
-            let analysis = Analysis::new(bytes, options)?.with_excerpt(self.is_excerpt);
-            work(if self.has_other_colors { analysis.in_other_colors() } else { analysis })
+            work(self.with_context(Analysis::new(bytes, options)?))
         });
         (length, result)
     }

@@ -31,6 +31,7 @@ mod compare;
 mod compression;
 mod dicom;
 mod embedded;
+mod fields;
 mod files;
 mod folder;
 mod foreign;

@@ -48,6 +48,7 @@ pub(crate) struct ComponentStatistics {
 /// The components of which a [`Sample`] is kept.
 #[derive(Clone, Copy)]
 pub(crate) enum Sampled {
+    None = 0,
     First = 1,
     All = 4,
 }
@@ -211,8 +212,8 @@ impl Collector {
         columns: Range<usize>,
         fill: impl Fn(usize, &mut [i16; 64]) + Copy,
     ) {
-        if let Some(plane) = component.checked_sub(1) {
-            self.samplers[0].add_chroma(plane, row, columns.clone(), fill);
+        if let Some((plane, first)) = component.checked_sub(1).zip(self.samplers.first_mut()) {
+            first.add_chroma(plane, row, columns.clone(), fill);
         }
         if let Some(sampler) = self.samplers.get_mut(component) {
             sampler.add(row, columns, fill);

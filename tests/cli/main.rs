@@ -4,6 +4,7 @@ mod advise;
 mod analyze;
 mod audit;
 mod evaluate;
+mod fields;
 mod gate;
 mod inputs;
 mod instructions;

@@ -25,7 +25,10 @@ fn no_module_imports_from_a_higher_layer() {
         layer.unwrap_or_else(|| panic!("{} is in no layer", module[0]))
     };
     let imports = imports(&modules("src", "lib.rs"));
-    assert!(imports[&path("analysis")].contains(&path("record::findings")), "none are seen");
+    assert!(
+        imports[&path("analysis::stages")].contains(&path("record::findings")),
+        "none are seen"
+    );
     let mut upward = Vec::new();
     for (from, targets) in imports.iter().filter(|(from, _)| !from.is_empty()) {
         let higher = targets.iter().filter(|to| !to.is_empty() && layer(to) > layer(from));

@@ -7,6 +7,7 @@ mod compare;
 mod damage;
 mod encoders;
 mod estimates;
+mod fields;
 mod history;
 mod layers;
 mod looks;

@@ -6,11 +6,11 @@ mod table;
 use std::io::Write;
 
 use jpegauge::source::Item;
-use jpegauge::{Options, Record};
+use jpegauge::{Fields, Options, Record};
 
 use crate::Exit;
-use crate::batch::{BatchArgs, Pixel, PixelArgs};
-use crate::output::{Format, Output, RowWriter, complain_of};
+use crate::batch::{Batch, BatchArgs, Pixel, PixelArgs};
+use crate::output::{Format, Output, RowWriter, complain, complain_of};
 use table::Table;
 
 #[derive(clap::Args)]
@@ -18,6 +18,9 @@ pub struct Args {
     /// How to write the results
     #[arg(short, long, value_enum, default_value_t)]
     format: Format,
+    /// Give only these fields of the record, in this order, and do only the work that they need
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',')]
+    fields: Vec<String>,
     #[command(flatten)]
     pixel: PixelArgs,
     #[command(flatten)]
@@ -25,8 +28,13 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<Exit> {
+    let is_chosen = !args.fields.is_empty();
+    let fields = if is_chosen { Fields::new(&args.fields)? } else { Fields::default() };
     let batch = args.batch.open(args.pixel.mode())?;
-    let analyze = |item: Item, options: &Options| item.record(options);
+    if is_chosen {
+        return write_chosen(args, &fields, batch);
+    }
+    let analyze = |item: Item, options: &Options| item.record_of(&fields, options);
     let mut exit = Exit::Done;
     if let Some(mut rows) = RowWriter::new(args.format, &Record::default())? {
         batch.run(analyze, |record| {
@@ -54,5 +62,23 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
         })?;
         table.finish()?;
     }
+    Ok(exit)
+}
+
+fn write_chosen(args: &Args, fields: &Fields, batch: Batch) -> anyhow::Result<Exit> {
+    let of_pixels = Vec::from_iter(fields.pixel_names()).join(", ");
+    if args.pixel.mode() == Pixel::Never && !of_pixels.is_empty() {
+        complain(format_args!("warning: without --pixel, a JPEG has no {of_pixels}"));
+    }
+    let mut rows = RowWriter::of_chosen(args.format, &fields.row(&Record::default()))?;
+    let mut exit = Exit::Done;
+    batch.run(
+        |item, options| item.record_of(fields, options),
+        |record| {
+            exit = exit.max(complain_of(&record));
+            rows.write(&fields.row(&record))
+        },
+    )?;
+    rows.finish()?;
     Ok(exit)
 }

@@ -4,6 +4,7 @@ mod csv;
 mod file;
 pub mod npz;
 mod rows;
+mod table;
 mod text;
 
 use std::fmt::Display;

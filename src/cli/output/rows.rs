@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::Output;
 use super::csv::CsvLines;
+use super::table::Table;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Format {
@@ -48,6 +49,7 @@ enum Layout {
     Array,
     Lines,
     Csv(CsvLines),
+    Table(Table),
 }
 
 impl RowWriter {
@@ -57,7 +59,16 @@ impl RowWriter {
         Self::arranged(format, example, |_| {})
     }
 
-    /// The same, with the columns of CSV in the order that `arrange` leaves their names in.
+    /// For rows of the columns that a user chose, which as text are a plain table.
+    pub fn of_chosen(format: Format, example: &impl Serialize) -> io::Result<Self> {
+        if let Some(writer) = Self::new(format, example)? {
+            return Ok(writer);
+        }
+        let layout = Layout::Table(Table::new(names_in(example)?));
+        Ok(Self { output: Output::new(), layout, rows: 0 })
+    }
+
+    /// [`RowWriter::new`] with the columns of CSV in the order that `arrange` leaves their names in.
     pub fn arranged(
         format: Format,
         example: &impl Serialize,
@@ -88,17 +99,26 @@ impl RowWriter {
                 self.output.write_all(b"\n")?;
             }
             Layout::Csv(lines) => lines.write_row(&mut self.output, row)?,
+            Layout::Table(table) => table.write_row(&mut self.output, row)?,
         }
         self.rows += 1;
         self.output.end_result()
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        if matches!(self.layout, Layout::Array) {
-            self.output.write_all(if self.rows == 0 { b"[]\n" } else { b"\n]\n" })?;
+        match &mut self.layout {
+            Layout::Array if self.rows == 0 => self.output.write_all(b"[]\n")?,
+            Layout::Array => self.output.write_all(b"\n]\n")?,
+            Layout::Table(table) => table.write_held(&mut self.output)?,
+            Layout::Lines | Layout::Csv(_) => {}
         }
         self.output.flush()
     }
+}
+
+fn names_in(row: &impl Serialize) -> io::Result<Vec<String>> {
+    let row = serde_json::to_value(row)?;
+    Ok(row.as_object().into_iter().flat_map(|fields| fields.keys().cloned()).collect())
 }
 
 impl Output {

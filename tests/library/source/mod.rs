@@ -1,10 +1,10 @@
 //! Pictures in containers: each gives the record that it gives as a loose file.
 
 mod archives;
-mod documents;
+pub mod documents;
 mod embedded;
 mod pdf;
-mod writers;
+pub mod writers;
 
 use std::sync::{Arc, Mutex};
 
