@@ -45,7 +45,7 @@ jobs:
         with:
           rust-toolchain: ${{ env.RUSTUP_TOOLCHAIN }}
           manylinux: auto
-          args: --release --locked --out dist ${{ matrix.os == 'ubuntu-latest' && '--sdist' || '' }}
+          args: --release --out dist ${{ matrix.os == 'ubuntu-latest' && '--sdist' || '' }}
       - name: Try the wheel
         run: pip install dist/*.whl && jpegauge corpus/leaves-q75.jpg
       - uses: actions/upload-artifact@v7
