@@ -35,6 +35,12 @@ pub(crate) fn nearest_integer(x: f32) -> i32 {
     (x + 0.5f32.copysign(x)) as i32
 }
 
+/// [`nearest_integer`] for results that fit 16 bits, in a form that vectorizes.
+#[inline(always)]
+pub(crate) fn nearest_i16(x: f32) -> i16 {
+    rounded_to_i16((x + 0.5f32.copysign(x)).trunc())
+}
+
 /// e to the power `x`, within 1e-5 of itself, for `x` from −80 to 80; beyond, it stays at the end.
 #[inline(always)]
 pub(crate) fn exp(x: f32) -> f32 {

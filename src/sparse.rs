@@ -1,7 +1,7 @@
 //! A picture's quantized coefficients, without the zeros. Most are zero, so this is both smaller
 //! and quicker to walk through than blocks of 64.
 
-use jpegauge_parser::internals::{BlockRow, Coefficient, unpack};
+use jpegauge_parser::internals::{BlockRow, Coefficient, fill_ac};
 use jpegauge_parser::{NATURAL_INDEX, Structure};
 
 /// The blocks of one component in raster order, without MCU padding.
@@ -15,6 +15,22 @@ pub(crate) struct SparsePlane {
     pub ac: Vec<Coefficient>,
     /// For each block, 64 times where its coefficients start in `ac`, plus how many there are.
     spans: Vec<u64>,
+}
+
+/// One block's DC value, and its AC coefficients that are not zero, in zigzag order.
+#[derive(Clone, Copy)]
+pub(crate) struct SparseBlock<'a> {
+    pub dc: i16,
+    pub ac: &'a [Coefficient],
+}
+
+impl SparseBlock<'_> {
+    /// Writes it in row-major order over `values`, which must hold zeros.
+    #[inline(always)]
+    pub fn fill(self, values: &mut [i16; 64]) {
+        fill_ac(self.ac, values);
+        values[0] = self.dc;
+    }
 }
 
 impl SparsePlane {
@@ -35,6 +51,17 @@ impl SparsePlane {
         self.dc.push(dc);
         self.spans.push(span(self.ac.len(), ac));
         self.ac.extend_from_slice(ac);
+    }
+
+    /// Adds the next block of a component, from its values in row-major order.
+    pub fn push_values(&mut self, component: usize, values: &[i16; 64]) {
+        let (mut ac, mut count) = ([0; 64], 0);
+        for (zigzag, &index) in (0..).zip(&NATURAL_INDEX).skip(1) {
+            let value = values[usize::from(index % 64)];
+            ac[count % 64] = with_value(64 * component as u32 + zigzag, value.into());
+            count += usize::from(value != 0);
+        }
+        self.push(values[0], &ac[..count]);
     }
 
     /// Sets blocks as the decoder hands them out. The plane grows only as they arrive, so that a
@@ -67,13 +94,15 @@ impl SparsePlane {
         &self.ac[(span / 64) as usize..][..(span % 64) as usize]
     }
 
+    #[inline(always)]
+    pub fn block(&self, block: usize) -> SparseBlock<'_> {
+        SparseBlock { dc: self.dc[block], ac: self.ac_of(block) }
+    }
+
     /// Writes a block in row-major order over `values`, which must hold zeros.
     #[inline(always)]
     pub fn fill(&self, block: usize, values: &mut [i16; 64]) {
-        values[0] = self.dc[block];
-        for (_, zigzag, value) in self.ac_of(block).iter().copied().map(unpack) {
-            values[usize::from(NATURAL_INDEX[zigzag] % 64)] = value;
-        }
+        self.block(block).fill(values);
     }
 
     pub fn zigzag_steps(&self) -> [u16; 64] {

@@ -106,7 +106,7 @@ pub mod internals {
         decode, trace,
     };
     pub use crate::markers::frame_of;
-    pub use crate::sink::{BlockRow, Coefficient, Sink, unpack};
+    pub use crate::sink::{BlockRow, Coefficient, Sink, fill_ac, unpack};
     pub use crate::sniff::other_format;
     pub use crate::zigzag::ZIGZAG_INDEX;
 }

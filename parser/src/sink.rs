@@ -61,6 +61,16 @@ pub fn unpack(coefficient: Coefficient) -> (usize, usize, i16) {
     ((coefficient >> 6 & 3) as usize, (coefficient & 63) as usize, (coefficient >> 8) as i16)
 }
 
+/// Writes one block's AC coefficients, of which none is filler, at their row-major indices.
+#[inline(always)]
+pub fn fill_ac(coefficients: &[Coefficient], block: &mut [i16; 64]) {
+    // Looking for filler keeps the compiler from vectorizing this, which is slower.
+    for &coefficient in coefficients.iter().take_while(|&&each| each != 0) {
+        let (_, zigzag, value) = unpack(coefficient);
+        block[usize::from(NATURAL_INDEX[zigzag] & 63)] = value;
+    }
+}
+
 /// Neighbouring blocks in one row of a component.
 pub struct BlockRow<'a> {
     /// The index of the component in the frame.
@@ -92,14 +102,12 @@ impl BlockRow<'_> {
         }
     }
 
-    /// The first `N` of [`Self::ac`], 15 at most, with filler after them if there are fewer. Nothing in this
-    /// branches on how many there are.
+    /// Four words that include the block's coefficients up to zigzag index 3, and how many of them
+    /// are its own; filler may be among those. Nothing in this branches on the data.
     #[inline(always)]
-    pub fn first_ac<const N: usize>(&self, index: usize) -> [Coefficient; N] {
+    pub fn lowest_ac(&self, index: usize) -> (&[Coefficient], u32) {
         let Range { start, end } = self.span(index);
-        let start = start + usize::from(self.coefficients[start] == 0);
-        let next = &self.coefficients[start..start + N];
-        std::array::from_fn(|offset| next[offset] * u32::from(start + offset < end))
+        (&self.coefficients[start..start + 4], (end - start) as u32)
     }
 
     #[inline(always)]
@@ -116,11 +124,7 @@ impl BlockRow<'_> {
     /// Writes the block at `index` in row-major order over `block`, which must hold zeros.
     #[inline(always)]
     pub fn fill(&self, index: usize, block: &mut [i16; 64]) {
-        // None is zero. Looking for one keeps the compiler from vectorizing this, which is slower.
-        for &coefficient in self.ac(index).iter().take_while(|&&each| each != 0) {
-            let (_, zigzag, value) = unpack(coefficient);
-            block[usize::from(NATURAL_INDEX[zigzag] & 63)] = value;
-        }
+        fill_ac(self.ac(index), block);
         block[0] = self.dc[index];
     }
 }

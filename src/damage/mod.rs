@@ -76,8 +76,9 @@ mod localization;
 mod prefilter;
 mod seam;
 
+use fearless_simd::dispatch;
 use jpegauge_parser::internals::{
-    BlockRow, Coefficient, McuGrid, Sink, Tuning, decode, vectorized,
+    BlockRow, Coefficient, McuGrid, Sink, Tuning, decode, simd_level,
 };
 use jpegauge_parser::{Coding, Process, Structure, Warning as Violation};
 
@@ -216,13 +217,10 @@ impl Sink for FirstPass<'_> {
     }
 
     fn blocks(&mut self, row: &BlockRow) {
-        vectorized(
-            #[inline(always)]
-            || {
-                self.prefilter.add(row);
-                self.collector.blocks(row);
-            },
-        );
+        dispatch!(simd_level(), simd => {
+            self.prefilter.add(simd, row);
+            self.collector.blocks(row);
+        });
         if let Some(on_row) = self.on_row.as_mut().filter(|_| row.complete) {
             on_row(row);
         }

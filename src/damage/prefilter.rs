@@ -4,10 +4,12 @@
 //! Its constants were chosen on the tuning photos of `tools/damage.py`, for a false-positive rate
 //! of about one in twenty.
 
-use std::hint::select_unpredictable;
+use std::ops::Range;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x4, i32x4, u32x4};
 use jpegauge_parser::Structure;
-use jpegauge_parser::internals::{BlockRow, unpack, vectorized};
+use jpegauge_parser::internals::{BlockRow, Coefficient, vectorized};
 
 use super::coefficient_limits::CoefficientLimits;
 use super::frame_mcus::FrameMcus;
@@ -58,6 +60,16 @@ pub(super) enum Side {
 #[derive(Clone)]
 pub(super) struct Prefilter {
     planes: Vec<Plane>,
+    row: MeasuredBlocks,
+}
+
+/// The measured blocks of the latest piece of a row, by column. The others are left from before.
+#[derive(Clone)]
+struct MeasuredBlocks {
+    dc: [i32; MAX_COLUMNS],
+    /// As [`BlockRow::lowest_ac`] gives them.
+    words: [[Coefficient; 4]; MAX_COLUMNS],
+    own_words: [u32; MAX_COLUMNS],
 }
 
 /// What is kept of one component.
@@ -67,8 +79,8 @@ struct Plane {
     stride: usize,
     width: usize,
     rows_in_mcu: usize,
-    /// What one step of each of the first zigzag indices adds to the upper edge.
-    weights: [f32; 4],
+    /// What one step of each of the first vertical frequencies adds to the upper edge.
+    weights: [f32; 3],
     largest_dc: u16,
     has_impossible_dc: bool,
     /// For each row of MCUs, the levels along its upper and its lower edge.
@@ -86,37 +98,34 @@ impl Prefilter {
                 stride,
                 width: component.block_columns.div_ceil(stride),
                 rows_in_mcu: mcus.blocks[index].1,
-                weights: [steps[0], 0.0, EDGE_WEIGHT_V1 * steps[8], EDGE_WEIGHT_V2 * steps[16]],
+                weights: [steps[0], EDGE_WEIGHT_V1 * steps[8], EDGE_WEIGHT_V2 * steps[16]],
                 largest_dc,
                 has_impossible_dc: false,
                 edge_levels: vec![[[0.0; MAX_COLUMNS]; 2]; mcus.rows],
             }
         });
-        Self { planes: planes.collect() }
+        let row = MeasuredBlocks { dc: [0; _], words: [[0; 4]; _], own_words: [0; _] };
+        Self { planes: planes.collect(), row }
     }
 
     #[inline(always)]
-    pub fn add(&mut self, blocks: &BlockRow) {
+    pub fn add(&mut self, simd: impl Simd, blocks: &BlockRow) {
         let plane = &mut self.planes[blocks.component];
         let (mcu_row, y) = (blocks.row / plane.rows_in_mcu, blocks.row % plane.rows_in_mcu);
         let (is_top, is_bottom) = (y == 0, y + 1 == plane.rows_in_mcu);
-        let [top, bottom] = &mut plane.edge_levels[mcu_row];
-        let mut x = blocks.column.div_ceil(plane.stride);
-        let (mut index, mut largest) = (x * plane.stride - blocks.column, 0);
+        let first = blocks.column.div_ceil(plane.stride);
+        let (mut x, mut index, mut largest) = (first, first * plane.stride - blocks.column, 0);
         while let Some(&dc) = blocks.dc.get(index) {
             largest = dc.unsigned_abs().max(largest);
-            let [first, second] = vertical_frequencies(blocks, index);
-            let even = f32::from(dc) * plane.weights[0] + second * plane.weights[3];
-            let odd = first * plane.weights[2];
-            if is_top {
-                top[x] = even + odd;
-            }
-            if is_bottom {
-                bottom[x] = even - odd;
-            }
+            let (words, own_words) = blocks.lowest_ac(index);
+            self.row.words[x].copy_from_slice(words);
+            (self.row.dc[x], self.row.own_words[x]) = (dc.into(), own_words);
             (x, index) = (x + 1, index + plane.stride);
         }
         plane.has_impossible_dc |= largest > plane.largest_dc;
+        let [top, bottom] = &mut plane.edge_levels[mcu_row];
+        let edges = [is_top.then_some(top), is_bottom.then_some(bottom)];
+        self.row.write_levels(simd, first..x, plane.weights, edges);
     }
 
     /// Merges the rows that another thread decoded, for which this one has zeros.
@@ -163,15 +172,42 @@ impl Prefilter {
     }
 }
 
-/// The values at the zigzag indices 2 and 3, which can only be among a block's first three.
-#[inline(always)]
-fn vertical_frequencies(blocks: &BlockRow, index: usize) -> [f32; 2] {
-    let mut values = [0; 2];
-    for (_, zigzag, value) in blocks.first_ac::<3>(index).map(unpack) {
-        values[0] = select_unpredictable(zigzag == 2, value, values[0]);
-        values[1] = select_unpredictable(zigzag == 3, value, values[1]);
+impl MeasuredBlocks {
+    /// Writes the levels of some `columns` at the upper and the lower edge, where those are wanted.
+    #[inline(always)]
+    fn write_levels<S: Simd>(
+        &self,
+        simd: S,
+        columns: Range<usize>,
+        weights: [f32; 3],
+        mut edges: [Option<&mut Row>; 2],
+    ) {
+        for group in columns.start / 4..columns.end.div_ceil(4).min(MAX_COLUMNS / 4) {
+            let four = 4 * group..4 * group + 4;
+            let words = u32x4::load_four_interleaved(simd, self.words[four.clone()].as_flattened());
+            let own_words = u32x4::from_slice(simd, &self.own_words[four.clone()]);
+            // The vertical frequencies 1 and 2 have the zigzag indices 2 and 3.
+            let zero = u32x4::splat(simd, 0);
+            let (mut first, mut second) = (zero, zero);
+            for (place, words) in (0..).zip(words) {
+                let words = own_words.simd_gt(place).select(words, zero);
+                first |= (words & 63).simd_eq(2).select(words, zero);
+                second |= (words & 63).simd_eq(3).select(words, zero);
+            }
+            let first: f32x4<S> = (first.bitcast::<i32x4<S>>() >> 8).to_float();
+            let second: f32x4<S> = (second.bitcast::<i32x4<S>>() >> 8).to_float();
+            let dc: f32x4<S> = i32x4::from_slice(simd, &self.dc[four.clone()]).to_float();
+            let (even, odd) = (dc * weights[0] + second * weights[2], first * weights[1]);
+            let x = i32x4::from_slice(simd, &[0, 1, 2, 3]) + four.start as i32;
+            let is_new = x.simd_ge(columns.start as i32) & x.simd_lt(columns.end as i32);
+            for (edge, levels) in edges.iter_mut().zip([even + odd, even - odd]) {
+                if let Some(edge) = edge {
+                    let edge = &mut edge[four.clone()];
+                    is_new.select(levels, f32x4::from_slice(simd, edge)).store_slice(edge);
+                }
+            }
+        }
     }
-    values.map(f32::from)
 }
 
 impl Plane {

@@ -28,9 +28,8 @@ pub(crate) type HistogramSource<'a> = &'a dyn Fn(usize) -> Option<MagnitudeHisto
 impl MagnitudeHistogram {
     /// That of a file's own coefficients.
     pub(super) fn of(component: &ComponentStatistics, index: usize) -> Option<Self> {
-        let (histogram, step) = (component.histogram(index), component.steps[index]);
-        let magnitudes = 0..=histogram.largest_magnitude().min(MAGNITUDES as u32 - 1);
-        let counts = magnitudes.map(|each| histogram.count_of_magnitude(each)).collect();
+        let counts = component.magnitude_counts(index, MAGNITUDES - 1);
+        let step = component.steps[index];
         let noise_sigma = pixel_rounding::SIGMA;
         (step > 0).then_some(Self { index, step, noise_sigma, is_resized: false, counts })
     }

@@ -1,20 +1,19 @@
-//! Histograms of the AC frequencies. Values that fit a byte, which are nearly all, go into one
+//! Counts the values of the AC frequencies. Those that fit a byte, which are nearly all, go into one
 //! dense table that a [`Coefficient`] indexes directly; the rest into a histogram for each frequency.
 
 use std::cell::Cell;
-use std::ops::RangeInclusive;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{dispatch, u32x16};
-use jpegauge_parser::internals::{Coefficient, ZIGZAG_INDEX, simd_level, unpack};
+use fearless_simd::{dispatch, i16x32, i32x16, u16x32};
+use jpegauge_parser::internals::{Coefficient, simd_level, unpack};
 
 use super::Histogram;
+use super::ac_histograms::{AcHistograms, BAND, BANDS, Band};
 
-const LARGEST_DENSE: i16 = 127;
-const DENSE: RangeInclusive<i16> = -LARGEST_DENSE..=LARGEST_DENSE;
+const LARGEST_DENSE: u16 = 127;
 
-/// By the value's low byte, the component and the zigzag place. The row of zero takes the filler.
-type Dense = [[[u32; 64]; 4]; 256];
+/// By the value's low byte, the component and the zigzag index. The row of zero takes the filler.
+type Dense = [[[[u32; BAND]; BANDS]; 4]; 256];
 
 thread_local! {
     /// All zeros. Clearing the rows that were used is far quicker than getting a new table.
@@ -23,63 +22,81 @@ thread_local! {
 
 pub(super) struct AcCounter {
     dense: Box<Dense>,
-    /// The largest magnitude whose row may be in use.
-    reach: i16,
-    /// By component and zigzag place.
+    /// No row of a larger magnitude is in use.
+    reach: u16,
+    /// By component and zigzag index.
     tails: [Vec<Histogram>; 4],
 }
 
 impl AcCounter {
     pub fn new() -> Self {
-        let fresh = || vec![[[0; 64]; 4]; 256].try_into().expect("the length is that of the array");
-        let dense = SPARE.take().unwrap_or_else(fresh);
-        Self { dense, reach: 0, tails: Default::default() }
+        let fresh = || vec![[[[0; _]; _]; _]; 256].try_into().expect("it has the array's length");
+        Self { dense: SPARE.take().unwrap_or_else(fresh), reach: 0, tails: Default::default() }
+    }
+
+    pub fn add(&mut self, coefficients: &[Coefficient]) {
+        dispatch!(simd_level(), simd => self.add_groups(simd, coefficients));
     }
 
     #[inline(always)]
-    pub fn add(&mut self, coefficients: &[Coefficient]) {
-        // With a 16-bit index there is no bound to check. What wraps around is moved afterwards.
-        let dense = self.dense.as_flattened_mut().as_flattened_mut();
-        let (groups, rest) = coefficients.as_chunks::<8>();
+    fn add_groups<S: Simd>(&mut self, simd: S, coefficients: &[Coefficient]) {
+        let (groups, rest) = coefficients.as_chunks::<32>();
+        let mut largest = u16x32::splat(simd, 0);
         for group in groups {
-            for &coefficient in group {
-                let count = &mut dense[usize::from(coefficient as u16)];
-                *count = count.wrapping_add(1);
-            }
+            self.count(group);
+            largest = largest.max(self.move_to_tails(simd, group));
         }
-        for &coefficient in rest {
+        let mut last = [0; 32];
+        last[..rest.len()].copy_from_slice(rest);
+        self.count(rest);
+        largest = largest.max(self.move_to_tails(simd, &last));
+        self.reach = largest.reduce_max().div_ceil(1 << 8).clamp(self.reach, LARGEST_DENSE);
+    }
+
+    /// With a 16-bit index there is no bound to check. What wraps around is moved afterwards.
+    #[inline(always)]
+    fn count(&mut self, coefficients: &[Coefficient]) {
+        let dense = self.dense.as_flattened_mut().as_flattened_mut().as_flattened_mut();
+        for &coefficient in coefficients {
             let count = &mut dense[usize::from(coefficient as u16)];
             *count = count.wrapping_add(1);
         }
-        let largest = largest_magnitude(coefficients);
-        self.reach = largest.clamp(self.reach.into(), LARGEST_DENSE.into()) as i16;
-        if largest > LARGEST_DENSE.into() {
-            dispatch!(simd_level(), simd => self.move_to_tails(simd, coefficients));
+    }
+
+    /// Moves the values that do not fit a byte. Returns the magnitudes of the coefficients taken as
+    /// 16-bit numbers, in which the value is the high byte.
+    #[inline(always)]
+    fn move_to_tails<S: Simd>(&mut self, simd: S, group: &[Coefficient; 32]) -> u16x32<S> {
+        let mut words = [0; 32];
+        for lane in 0..32 {
+            words[lane] = group[lane] as i32;
+        }
+        let narrow: i16x32<S> = i32x16::from_slice(simd, &words[..16])
+            .saturating_narrow(i32x16::from_slice(simd, &words[16..]));
+        let magnitudes = narrow.unsigned_abs();
+        let may_be_large = magnitudes.simd_gt(LARGEST_DENSE << 8);
+        if may_be_large.any_true() {
+            self.move_selected(group, may_be_large.to_bitmask());
+        }
+        magnitudes
+    }
+
+    #[inline(always)]
+    fn move_selected(&mut self, group: &[Coefficient; 32], mut selected: u64) {
+        while selected != 0 {
+            let (component, zigzag, value) = unpack(group[selected.trailing_zeros() as usize % 32]);
+            if value.unsigned_abs() > LARGEST_DENSE {
+                let count = self.dense_count(component, zigzag, value);
+                *count = count.wrapping_sub(1);
+                self.tail(component, zigzag).add(value.into(), 1);
+            }
+            selected &= selected - 1;
         }
     }
 
-    /// At high qualities one value in a hundred is large, so they are found by masks, not branches.
     #[inline(always)]
-    fn move_to_tails(&mut self, simd: impl Simd, coefficients: &[Coefficient]) {
-        let (groups, rest) = coefficients.as_chunks::<64>();
-        let mut last = [0; 64];
-        last[..rest.len()].copy_from_slice(rest);
-        for group in groups.iter().chain([&last]) {
-            let mut large = 0;
-            for (index, words) in group.as_chunks::<16>().0.iter().enumerate() {
-                // The dense values become the smallest, with the place still below them.
-                let raised = u32x16::from_slice(simd, words) + ((LARGEST_DENSE as u32) << 8);
-                let is_large = raised.simd_ge((2 * LARGEST_DENSE as u32 + 1) << 8);
-                large |= is_large.to_bitmask() << (16 * index);
-            }
-            while large != 0 {
-                let (component, zigzag, value) = unpack(group[large.trailing_zeros() as usize]);
-                let count = &mut self.dense[usize::from(value as u8)][component][zigzag];
-                *count = count.wrapping_sub(1);
-                self.tail(component, zigzag).add(value.into(), 1);
-                large &= large - 1;
-            }
-        }
+    fn dense_count(&mut self, component: usize, zigzag: usize, value: i16) -> &mut u32 {
+        &mut self.dense[usize::from(value as u8)][component].as_flattened_mut()[zigzag]
     }
 
     #[inline(always)]
@@ -91,22 +108,21 @@ impl AcCounter {
         &mut tails[zigzag]
     }
 
-    /// Counts a value at a row-major index.
-    pub fn add_value(&mut self, component: usize, index: usize, value: i16, count: u32) {
-        let zigzag = usize::from(ZIGZAG_INDEX[index]);
-        if DENSE.contains(&value) {
-            self.dense[usize::from(value as u8)][component][zigzag] += count;
-            self.reach = value.abs().max(self.reach);
+    pub fn add_value(&mut self, component: usize, zigzag: usize, value: i16, count: u32) {
+        if value.unsigned_abs() <= LARGEST_DENSE {
+            *self.dense_count(component, zigzag, value) += count;
+            self.reach = value.unsigned_abs().max(self.reach);
         } else {
             self.tail(component, zigzag).add(value.into(), count);
         }
     }
 
     pub fn join(&mut self, other: Self) {
-        for value in -other.reach..=other.reach {
+        for value in -(other.reach as i16)..=other.reach as i16 {
             let row = usize::from(value as u8);
+            let counts = self.dense[row].as_flattened_mut().as_flattened_mut();
             for (count, more) in
-                self.dense[row].as_flattened_mut().iter_mut().zip(other.dense[row].as_flattened())
+                counts.iter_mut().zip(other.dense[row].as_flattened().as_flattened())
             {
                 *count = count.wrapping_add(*more);
             }
@@ -123,100 +139,47 @@ impl AcCounter {
     /// counted.
     #[inline(always)]
     pub fn finish(mut self, blocks: &[u32]) -> Vec<AcHistograms> {
-        self.dense[0] = [[0; 64]; 4];
+        self.dense[0] = [[[0; _]; _]; _];
         let mut components = Vec::with_capacity(blocks.len());
         for (component, &blocks) in blocks.iter().enumerate() {
-            components.push(self.take(component, blocks));
+            let mut bands: [Band; BANDS] = Default::default();
+            for (index, band) in bands.iter_mut().enumerate() {
+                *band = self.take(component, index);
+            }
+            components.push(AcHistograms::new(
+                bands,
+                std::mem::take(&mut self.tails[component]),
+                blocks,
+            ));
         }
         SPARE.set(Some(self.dense));
         components
     }
 
     #[inline(always)]
-    fn take(&mut self, component: usize, blocks: u32) -> AcHistograms {
-        // Chroma seldom reaches as far as luma does.
-        let mut reach = self.reach as usize;
-        while component > 0 && reach > 0 && self.is_empty_at(component, reach) {
+    fn take(&mut self, component: usize, band: usize) -> Band {
+        let mut reach = usize::from(self.reach);
+        while reach > 0 && self.is_empty_at(component, band, reach) {
             reach -= 1;
         }
         // Pushing each row instead would copy it through the stack, and stall.
-        let mut dense = vec![[0; 64]; 2 * reach + 1];
-        let (mut zeros, mut sums_of_squares) = ([blocks; 64], [0; 64]);
-        for magnitude in 1..=reach {
-            for (row, kept) in
-                [(magnitude, reach + magnitude), (256 - magnitude, reach - magnitude)]
-            {
-                dense[kept] = self.dense[row][component];
-                self.dense[row][component] = [0; 64];
+        let mut counts = vec![[[0; BAND]; 2]; reach + 1];
+        for (magnitude, signs) in counts.iter_mut().enumerate().skip(1) {
+            for (counts, row) in signs.iter_mut().zip([magnitude, 256 - magnitude]) {
+                *counts = std::mem::take(&mut self.dense[row][component][band]);
             }
-            let (positive, negative) = (&dense[reach + magnitude], &dense[reach - magnitude]);
-            for zigzag in 0..64 {
-                let count = positive[zigzag] + negative[zigzag];
-                zeros[zigzag] -= count;
-                sums_of_squares[zigzag] += u64::from(count) * u64::from(magnitude.pow(2) as u16);
-            }
-        }
-        let tails = std::mem::take(&mut self.tails[component]);
-        for (zigzag, tail) in tails.iter().enumerate() {
-            zeros[zigzag] -= tail.total() as u32;
-            sums_of_squares[zigzag] += tail.sum_of_squares();
-        }
-        dense[reach] = zeros;
-        AcHistograms { dense, tails, sums_of_squares }
-    }
-
-    #[inline(always)]
-    fn is_empty_at(&self, component: usize, magnitude: usize) -> bool {
-        let [positive, negative] =
-            [magnitude, 256 - magnitude].map(|row| &self.dense[row][component]);
-        positive.iter().zip(negative).fold(0, |any, (a, b)| any | a | b) == 0
-    }
-}
-
-/// The value is in the high bits, so whole coefficients can be compared.
-#[inline(always)]
-fn largest_magnitude(coefficients: &[Coefficient]) -> i32 {
-    let (mut least, mut most) = (0, 0);
-    for &coefficient in coefficients {
-        least = least.min(coefficient as i32);
-        most = most.max(coefficient as i32);
-    }
-    (most >> 8).max(-(least >> 8))
-}
-
-/// One component's histograms. An `index` is row-major.
-pub(super) struct AcHistograms {
-    /// By value, with zero in the middle, and zigzag place.
-    dense: Vec<[u32; 64]>,
-    /// By zigzag place, up to the last that has a large value.
-    tails: Vec<Histogram>,
-    sums_of_squares: [u64; 64],
-}
-
-impl AcHistograms {
-    pub fn histogram(&self, index: usize) -> Histogram {
-        let (zigzag, reach) = (usize::from(ZIGZAG_INDEX[index]), self.dense.len() as i32 / 2);
-        let mut histogram = self.tails.get(zigzag).cloned().unwrap_or_default();
-        histogram.add_all((-reach..).zip(self.dense.iter().map(|row| row[zigzag])));
-        histogram
-    }
-
-    #[inline(always)]
-    pub fn zigzag_counts(&self, magnitude: usize) -> [u32; 64] {
-        let zero = self.dense.len() / 2;
-        let Some(mut counts) = self.dense.get(zero + magnitude).copied() else { return [0; 64] };
-        if magnitude > 0 {
-            let negative = &self.dense[zero - magnitude];
-            counts.iter_mut().zip(negative).for_each(|(count, more)| *count += more);
         }
         counts
     }
 
-    pub fn max_counted_magnitude(&self) -> usize {
-        self.dense.len() / 2
-    }
-
-    pub fn sum_of_squares(&self, index: usize) -> u64 {
-        self.sums_of_squares[usize::from(ZIGZAG_INDEX[index])]
+    #[inline(always)]
+    fn is_empty_at(&self, component: usize, band: usize, magnitude: usize) -> bool {
+        let positive = &self.dense[magnitude][component][band];
+        let negative = &self.dense[256 - magnitude][component][band];
+        let mut any = 0;
+        for lane in 0..BAND {
+            any |= positive[lane] | negative[lane];
+        }
+        any == 0
     }
 }

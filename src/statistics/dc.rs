@@ -1,14 +1,15 @@
 //! Differences of successive DC values in raster order. They are not the coded differences, which
 //! follow the MCU order and start afresh at each restart marker.
 
-use super::Histogram;
+use super::histogram::{Histogram, index_of};
 
 pub(super) struct DcCounter {
     pub blocks: u64,
     columns: usize,
     /// The block rows of an MCU row come in turns, so each keeps its own ends.
     rows: Vec<RowEnds>,
-    differences: Histogram,
+    /// By [`index_of`] the difference.
+    counts: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -22,12 +23,7 @@ struct RowEnds {
 
 impl DcCounter {
     pub fn new(columns: usize, rows: usize) -> Self {
-        Self {
-            blocks: 0,
-            columns,
-            rows: vec![RowEnds::default(); rows],
-            differences: Histogram::default(),
-        }
+        Self { blocks: 0, columns, rows: vec![RowEnds::default(); rows], counts: Vec::new() }
     }
 
     /// Adds the values of neighbouring blocks. No difference spans a gap that damage left.
@@ -37,20 +33,39 @@ impl DcCounter {
             return;
         };
         let ends = &mut self.rows[row];
+        let before = (column > 0 && column == ends.end).then_some(ends.last);
         if column == 0 {
             ends.first = Some(first);
-        } else if column == ends.end {
-            self.differences.add(i32::from(first) - i32::from(ends.last), 1);
         }
-        self.differences.add_differences(values);
         (ends.last, ends.end) = (last, column + values.len());
+        if let Some(before) = before {
+            self.count(before, first);
+        }
+        for &[left, right] in values.array_windows() {
+            self.count(left, right);
+        }
         self.blocks += values.len() as u64;
+    }
+
+    #[inline(always)]
+    fn count(&mut self, left: i16, right: i16) {
+        let index = index_of(i32::from(right) - i32::from(left));
+        if index >= self.counts.len() {
+            self.grow(index + 1);
+        }
+        self.counts[index] += 1;
+    }
+
+    #[cold]
+    fn grow(&mut self, length: usize) {
+        self.counts.resize(length.next_multiple_of(256).max(self.counts.len()), 0);
     }
 
     /// Takes in the count of other rows.
     pub fn join(&mut self, other: Self) {
         self.blocks += other.blocks;
-        self.differences.add_all(other.differences.iter());
+        self.grow(other.counts.len());
+        self.counts.iter_mut().zip(other.counts).for_each(|(count, more)| *count += more);
         for (ends, other) in self.rows.iter_mut().zip(other.rows).filter(|(_, other)| other.end > 0)
         {
             *ends = other;
@@ -58,11 +73,11 @@ impl DcCounter {
     }
 
     pub fn finish(mut self) -> Histogram {
-        for [upper, lower] in self.rows.array_windows() {
+        for [upper, lower] in std::mem::take(&mut self.rows).array_windows() {
             if let Some(first) = lower.first.filter(|_| upper.end == self.columns) {
-                self.differences.add(i32::from(first) - i32::from(upper.last), 1);
+                self.count(upper.last, first);
             }
         }
-        self.differences
+        Histogram::from_counts(self.counts)
     }
 }

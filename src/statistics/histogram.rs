@@ -10,7 +10,7 @@ pub(crate) struct Histogram {
 }
 
 #[inline(always)]
-fn index_of(value: i32) -> usize {
+pub(super) fn index_of(value: i32) -> usize {
     (value << 1 ^ value >> 31) as u32 as usize
 }
 
@@ -37,22 +37,14 @@ impl Histogram {
         }
     }
 
-    /// Counts the differences of successive values.
-    #[inline(always)]
-    pub fn add_differences(&mut self, values: &[i16]) {
-        let differences =
-            values.array_windows().map(|&[left, right]| i32::from(right) - i32::from(left));
-        self.total += differences.len() as u64;
-        self.sum_of_squares += differences.clone().map(square).sum::<u64>();
-        let mut pairs = differences.map(index_of);
-        loop {
-            // Growing outside this loop lets it keep the counts' address in a register.
-            let counts = &mut self.counts[..];
-            match pairs.find(|&index| counts.get_mut(index).map(|count| *count += 1).is_none()) {
-                Some(index) => self.add_beyond(index, 1),
-                None => return,
-            }
+    /// The histogram with these counts, each at the [`index_of`] its value.
+    pub(super) fn from_counts(counts: Vec<u32>) -> Self {
+        let (mut total, mut sum_of_squares) = (0, 0);
+        for (index, &count) in (0u32..).zip(&counts) {
+            total += u64::from(count);
+            sum_of_squares += u64::from(count) * u64::from(index.div_ceil(2)).pow(2);
         }
+        Self { counts, total, sum_of_squares }
     }
 
     #[cold]

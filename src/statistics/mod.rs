@@ -2,6 +2,8 @@
 //! the headers, and they depend only on the coefficients, not on how those were coded.
 
 mod ac;
+mod ac_histograms;
+mod colocated;
 mod dc;
 mod histogram;
 mod sample;
@@ -11,15 +13,17 @@ pub(crate) mod symbols;
 use std::ops::Range;
 
 use jpegauge_parser::internals::{BlockRow, Coefficient, Sink, ZIGZAG_INDEX, vectorized};
-use jpegauge_parser::{Component, Frame, Structure};
+use jpegauge_parser::{Component, Frame, NATURAL_INDEX, Structure};
 
-use crate::math::nearest_integer;
-use crate::sparse::SparsePlane;
-use ac::{AcCounter, AcHistograms};
+use crate::math::{nearest_i16, nearest_integer};
+use crate::sparse::{SparseBlock, SparsePlane};
+use ac::AcCounter;
+use ac_histograms::AcHistograms;
+use colocated::ColocatedBlocks;
 use dc::DcCounter;
 pub(crate) use histogram::Histogram;
+pub(crate) use sample::Sample;
 use sample::Sampler;
-pub(crate) use sample::{ColocatedBlocks, Sample};
 pub(crate) use sampling::GOLDEN_FRACTION;
 
 pub(crate) struct Statistics {
@@ -83,24 +87,38 @@ impl ComponentStatistics {
         let convert =
             |value: i32, index: usize| nearest_integer(value as f32 * ratios[index]) as i16;
         let (mut ac, mut dc_differences) = (AcCounter::new(), Histogram::default());
-        for index in 0..64 {
-            for (value, count) in self.histogram(index).iter() {
-                match index {
-                    0 => dc_differences.add(convert(value, 0).into(), count),
-                    _ => ac.add_value(0, index, convert(value, index), count),
-                }
-            }
+        for (value, count) in self.dc_differences.iter() {
+            dc_differences.add(convert(value, 0).into(), count);
         }
-        let convert_block = |block: [i16; 64]| std::array::from_fn(|i| convert(block[i].into(), i));
-        let sample = self.sample.iter().map(|pair| pair.map(convert_block)).collect();
-        let colocated = self.colocated.iter().copied().map(convert_block).collect();
-        let ac = ac.finish(&[self.blocks as u32]).remove(0);
+        for (zigzag, index) in NATURAL_INDEX.map(usize::from).into_iter().enumerate().skip(1) {
+            let add = |value, count| ac.add_value(0, zigzag, convert(value, index), count);
+            self.ac.for_each_value(zigzag, add);
+        }
+        let colocated = self.colocated.converted(|value, index| convert(value.into(), index));
+        let mut sample = self.sample.clone();
+        let ac = vectorized(
+            #[inline(always)]
+            || {
+                for block in sample.as_flattened_mut() {
+                    for index in 0..64 {
+                        block[index] = nearest_i16(f32::from(block[index]) * ratios[index]);
+                    }
+                }
+                ac.finish(&[self.blocks as u32]).remove(0)
+            },
+        );
         Self { steps, dc_differences, sample, colocated, ac, ..*self }
     }
 
     /// The counts of one AC frequency, or for index 0 of the DC differences.
     pub fn histogram(&self, index: usize) -> Histogram {
         if index == 0 { self.dc_differences.clone() } else { self.ac.histogram(index) }
+    }
+
+    /// How often each magnitude occurs in an AC frequency, from 0 to the largest that does or to
+    /// `limit`.
+    pub fn magnitude_counts(&self, index: usize, limit: usize) -> Vec<u32> {
+        self.ac.magnitude_counts(index, limit)
     }
 
     /// For each AC frequency in zigzag order, how many blocks hold `magnitude` or its negative.
@@ -155,16 +173,11 @@ impl Collector {
         column: usize,
         blocks: &[[i16; 64]],
     ) {
-        let dc: Vec<_> = blocks.iter().map(|block| block[0]).collect();
-        self.dc[component].add(row, column, &dc);
-        self.sample(component, row, column..column + blocks.len(), |index, block| {
-            *block = blocks[index]
-        });
-        for block in blocks {
-            for (index, &value) in block.iter().enumerate().skip(1).filter(|(_, v)| **v != 0) {
-                self.ac.add_value(component, index, value, 1);
-            }
-        }
+        let mut plane = SparsePlane::new(blocks.len(), [0; 64]);
+        blocks.iter().for_each(|block| plane.push_values(component, block));
+        self.coefficients(&plane.ac);
+        self.dc[component].add(row, column, &plane.dc);
+        self.sample(component, row, column..column + blocks.len(), |index| plane.block(index));
     }
 
     /// Counts all blocks of a component.
@@ -172,8 +185,8 @@ impl Collector {
         self.coefficients(&plane.ac);
         for (row, dc) in plane.dc.chunks(plane.columns).enumerate() {
             self.dc[component].add(row, 0, dc);
-            let fill = |column, block: &mut _| plane.fill(row * plane.columns + column, block);
-            self.sample(component, row, 0..plane.columns, fill);
+            let block = |column| plane.block(row * plane.columns + column);
+            self.sample(component, row, 0..plane.columns, block);
         }
     }
 
@@ -205,18 +218,18 @@ impl Collector {
     }
 
     #[inline(always)]
-    fn sample(
+    fn sample<'a>(
         &mut self,
         component: usize,
         row: usize,
         columns: Range<usize>,
-        fill: impl Fn(usize, &mut [i16; 64]) + Copy,
+        block: impl Fn(usize) -> SparseBlock<'a> + Copy,
     ) {
         if let Some((plane, first)) = component.checked_sub(1).zip(self.samplers.first_mut()) {
-            first.add_chroma(plane, row, columns.clone(), fill);
+            first.add_chroma(plane, row, columns.clone(), block);
         }
         if let Some(sampler) = self.samplers.get_mut(component) {
-            sampler.add(row, columns, fill);
+            sampler.add(row, columns, block);
         }
     }
 
@@ -230,7 +243,8 @@ impl Collector {
         let (samples, colocated): (Vec<_>, Vec<_>) =
             self.samplers.into_iter().map(Sampler::finish).unzip();
         let mut samples = samples.into_iter();
-        let mut colocated = [Vec::new()].into_iter().chain(colocated.into_iter().flatten());
+        let mut colocated =
+            [ColocatedBlocks::default()].into_iter().chain(colocated.into_iter().flatten());
         let component = |((dc, ac), (steps, coded)): ((DcCounter, _), _)| ComponentStatistics {
             steps,
             blocks: dc.blocks,
@@ -255,12 +269,8 @@ impl Sink for Collector {
         self.samplers.iter_mut().zip(fork.samplers).for_each(|(sampler, fork)| sampler.join(fork));
     }
 
-    #[inline(always)]
     fn coefficients(&mut self, coefficients: &[Coefficient]) {
-        vectorized(
-            #[inline(always)]
-            || self.ac.add(coefficients),
-        );
+        self.ac.add(coefficients);
     }
 
     #[inline(always)]
@@ -274,7 +284,7 @@ impl Sink for Collector {
             row.row,
             row.column..row.column + row.dc.len(),
             #[inline(always)]
-            |index, block| row.fill(index, block),
+            |index| SparseBlock { dc: row.dc[index], ac: row.ac(index) },
         );
     }
 }

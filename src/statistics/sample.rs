@@ -3,13 +3,12 @@
 
 use std::ops::Range;
 
+use super::ColocatedBlocks;
 use super::sampling::SystematicSampling;
+use crate::sparse::SparseBlock;
 
 /// Pairs of blocks that stand side by side, in raster order; each block is in row-major order.
 pub(crate) type Sample = Vec<[[i16; 64]; 2]>;
-
-/// For each pair of the first component's [`Sample`], the chroma block that covers it.
-pub(crate) type ColocatedBlocks = Vec<[i16; 64]>;
 
 /// How many blocks to aim for, out of so many.
 fn wanted_blocks(blocks: usize) -> usize {
@@ -59,42 +58,46 @@ impl Sampler {
         let span = |own: usize, theirs: usize| own.div_ceil(theirs.max(1)).max(1);
         let plane = |&(columns, rows): &(usize, usize)| ChromaPlane {
             span: (span(own_columns, columns), span(self.row_starts.len(), rows)),
-            blocks: vec![[0; 64]; self.pairs.len()],
+            blocks: ColocatedBlocks::new(self.pairs.len()),
         };
         Self { chroma: grids.iter().map(plane).collect(), ..self }
     }
 
     /// Like [`Self::add`], for the blocks of a chroma component.
     #[inline(always)]
-    pub fn add_chroma(
+    pub fn add_chroma<'a>(
         &mut self,
         plane: usize,
         row: usize,
         columns: Range<usize>,
-        fill: impl Fn(usize, &mut [i16; 64]),
+        block: impl Fn(usize) -> SparseBlock<'a>,
     ) {
         let Some(ChromaPlane { span: (across, down), blocks }) = self.chroma.get_mut(plane) else {
             return;
         };
         let pairs = (columns.start * *across).div_ceil(2)..(columns.end * *across).div_ceil(2);
         for (own_row, &start) in self.row_starts.iter().enumerate().skip(row * *down).take(*down) {
-            let passed = self.sampling.taken_before(own_row, pairs.start);
-            let taken = self.sampling.taken(own_row, pairs.start..pairs.end.min(self.pair_columns));
-            for (pair, block) in taken.zip(blocks.iter_mut().skip(start as usize + passed)) {
-                fill(2 * pair / *across - columns.start, block);
+            let pairs = pairs.start..pairs.end.min(self.pair_columns);
+            for (passed, pair) in self.sampling.taken(own_row, pairs) {
+                blocks.set(start as usize + passed, block(2 * pair / *across - columns.start));
             }
         }
     }
 
-    /// Offers some neighbouring blocks; `fill` writes the one at an index into them.
+    /// Offers some neighbouring blocks; `block` gives the one at an index into them.
     #[inline(always)]
-    pub fn add(&mut self, row: usize, columns: Range<usize>, fill: impl Fn(usize, &mut [i16; 64])) {
+    pub fn add<'a>(
+        &mut self,
+        row: usize,
+        columns: Range<usize>,
+        block: impl Fn(usize) -> SparseBlock<'a>,
+    ) {
         let pairs = columns.start / 2..self.pair_columns.min(columns.end.div_ceil(2));
-        let first = self.row_starts[row] as usize + self.sampling.taken_before(row, pairs.start);
-        for (index, pair) in (first..).zip(self.sampling.taken(row, pairs)) {
-            for (column, block) in (2 * pair..).zip(&mut self.pairs[index]) {
+        for (passed, pair) in self.sampling.taken(row, pairs) {
+            let index = self.row_starts[row] as usize + passed;
+            for (column, values) in (2 * pair..).zip(&mut self.pairs[index]) {
                 if columns.contains(&column) {
-                    fill(column - columns.start, block);
+                    block(column - columns.start).fill(values);
                     self.arrived[index] += 1;
                 }
             }
@@ -108,22 +111,20 @@ impl Sampler {
         {
             (self.pairs[index], self.arrived[index]) = (other.pairs[index], arrived);
         }
-        // Each block came to one of the two at most, and is all zeros in the other.
         for (own, other) in self.chroma.iter_mut().zip(&other.chroma) {
-            let values = own.blocks.as_flattened_mut().iter_mut();
-            values.zip(other.blocks.as_flattened()).for_each(|(own, other)| *own |= other);
+            own.blocks.join(&other.blocks);
         }
     }
 
-    pub fn finish(self) -> (Sample, Vec<ColocatedBlocks>) {
-        let chroma = self.chroma.into_iter().map(|plane| whole(plane.blocks, &self.arrived));
-        (whole(self.pairs, &self.arrived), chroma.collect())
+    /// Keeps what belongs to pairs of which both blocks came.
+    pub fn finish(mut self) -> (Sample, Vec<ColocatedBlocks>) {
+        let is_next_whole = || {
+            let mut arrived = self.arrived.iter();
+            move || arrived.next() == Some(&2)
+        };
+        self.chroma.iter_mut().for_each(|plane| plane.blocks.retain(is_next_whole()));
+        let mut is_whole = is_next_whole();
+        self.pairs.retain(|_| is_whole());
+        (self.pairs, self.chroma.into_iter().map(|plane| plane.blocks).collect())
     }
-}
-
-/// Keeps what belongs to pairs of which both blocks came.
-fn whole<T>(mut items: Vec<T>, arrived: &[u8]) -> Vec<T> {
-    let mut arrived = arrived.iter();
-    items.retain(|_| arrived.next() == Some(&2));
-    items
 }

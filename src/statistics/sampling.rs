@@ -1,6 +1,5 @@
 //! Which places of a grid a systematic sample takes.
 
-use std::iter::StepBy;
 use std::ops::Range;
 
 /// 2³² over the golden ratio. Its multiples spread evenly, and line up with no pattern.
@@ -23,11 +22,13 @@ impl SystematicSampling {
         column.saturating_sub(self.first(row)).div_ceil(self.stride)
     }
 
-    /// Those of a row's `columns` that are taken.
+    /// Those of a row's `columns` that are taken, each after the number that the row has before it.
     #[inline(always)]
-    pub fn taken(self, row: usize, columns: Range<usize>) -> StepBy<Range<usize>> {
-        let start = self.first(row) + self.taken_before(row, columns.start) * self.stride;
-        (start..columns.end).step_by(self.stride)
+    pub fn taken(self, row: usize, columns: Range<usize>) -> impl Iterator<Item = (usize, usize)> {
+        let first = self.first(row);
+        let with_column = move |passed| (passed, first + passed * self.stride);
+        let all = (self.taken_before(row, columns.start)..).map(with_column);
+        all.take_while(move |&(_, column)| column < columns.end)
     }
 
     #[inline(always)]

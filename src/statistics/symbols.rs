@@ -59,7 +59,7 @@ impl SymbolStatistics {
                 }
             },
         );
-        for column in self.sampling.taken(row.row, row.column..row.column + count) {
+        for (_, column) in self.sampling.taken(row.row, row.column..row.column + count) {
             symbols.sample.extend_from_slice(row.ac(column - row.column));
             symbols.sample_bounds.push(symbols.sample.len());
         }

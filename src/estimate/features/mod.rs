@@ -3,11 +3,14 @@
 
 mod block;
 mod grids;
+mod half_blocks;
 mod histograms;
+mod lanes;
 mod pairs;
 mod sample;
 
-use fearless_simd::{Simd, dispatch};
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, i16x16};
 use jpegauge_parser::internals::{simd_level, vectorized};
 use jpegauge_parser::{Color, Frame};
 
@@ -17,6 +20,7 @@ use crate::statistics::ComponentStatistics;
 use block::BlockMeter;
 use histograms::{CHROMA_FEATURES, CURVATURES, HISTOGRAM_FEATURES};
 pub use histograms::{SHARE_FLOOR, in_zigzag, tail_shares};
+use lanes::{LANES, transpose};
 pub use pairs::{PER_PAIR, PairFeatures};
 use sample::{CLASSES, SampleStatistics};
 
@@ -128,7 +132,10 @@ impl Features {
         let first = components.first;
         let (mut sample, mut pairs) =
             (SampleStatistics::new(first.steps[0]), PairFeatures::new(first.sample.len()));
-        dispatch!(simd_level(), simd => measure_sample(simd, components, &mut sample, &mut pairs));
+        dispatch!(simd_level(), simd => measure_sample(simd, first, &mut sample, &mut pairs));
+        for (plane, component) in components.others.into_iter().flatten().enumerate() {
+            pairs.add_colocated(plane, component);
+        }
         vectorized(
             #[inline(always)]
             || pairs.finish(first.steps[0]),
@@ -155,18 +162,17 @@ impl Features {
 #[inline(always)]
 fn measure_sample(
     simd: impl Simd,
-    components: Components,
+    luma: &ComponentStatistics,
     sample: &mut SampleStatistics,
     pairs: &mut PairFeatures,
 ) {
-    let meter = BlockMeter::new(simd, &components.first.steps);
-    for pair in &components.first.sample {
-        let (blocks, boundary) =
-            ([meter.measure(&pair[0]), meter.measure(&pair[1])], meter.boundary_jump(pair));
-        sample.add(&meter, pair, &blocks, boundary);
-        pairs.add(pair, &blocks, boundary);
-    }
-    for (plane, component) in components.others.into_iter().flatten().enumerate() {
-        pairs.add_colocated(plane, &BlockMeter::new(simd, &component.steps), component);
+    let meter = BlockMeter::new(&luma.steps);
+    let mut sides = [[i16x16::splat(simd, 0); 64]; 2];
+    for group in luma.sample.chunks(LANES) {
+        transpose(simd, group.iter(), &mut sides);
+        let blocks = [meter.measure(simd, &sides[0]), meter.measure(simd, &sides[1])];
+        let jumps = meter.boundary_jumps(simd, &sides);
+        sample.add(simd, group, &blocks, &jumps);
+        pairs.add(group.len(), &blocks, &jumps);
     }
 }

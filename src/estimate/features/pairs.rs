@@ -1,9 +1,8 @@
 //! Features of each sampled pair of luma blocks and its co-located chroma. An error is most
 //! visible in smooth colour, least in texture, and not at all where clamping removes it.
 
-use fearless_simd::Simd;
-
-use super::block::{BOUNDARY_ROWS, Block, BlockMeter, BlockStatistics};
+use super::block::{BlockStatistics, BoundaryJumps};
+use super::lanes::LANES;
 use crate::math::{Lanes, ln};
 use crate::statistics::ComponentStatistics;
 
@@ -36,42 +35,44 @@ impl PairFeatures {
         Self { batches: vec![[[0.0; 64]; PER_PAIR]; pairs.div_ceil(64)], count: 0 }
     }
 
+    /// Adds the first `pairs` lanes. Only the last call may have fewer than all.
     #[inline(always)]
     pub(super) fn add(
         &mut self,
-        pair: &[Block; 2],
+        pairs: usize,
         blocks: &[BlockStatistics; 2],
-        boundary: [f32; BOUNDARY_ROWS],
+        jumps: &BoundaryJumps,
     ) {
-        let (batch, lane) = (&mut self.batches[self.count / 64], self.count % 64);
-        for side in 0..2 {
-            batch[DC + side][lane] = pair[side][0].into();
-            batch[VARIANCE + side][lane] = blocks[side].variance;
-            batch[MAGNITUDE + side][lane] = blocks[side].magnitude;
-            batch[GRADIENT + side][lane] = blocks[side].gradient;
-            batch[NONZEROS + side][lane] = blocks[side].at_least[0] as f32;
+        let (batch, first) = (&mut self.batches[self.count / 64], self.count / LANES * LANES % 64);
+        for (side, blocks) in blocks.iter().enumerate() {
+            for lane in 0..LANES {
+                batch[DC + side][first + lane] = blocks.dc[lane].into();
+                batch[VARIANCE + side][first + lane] = blocks.variance[lane];
+                batch[MAGNITUDE + side][first + lane] = blocks.magnitude[lane];
+                batch[GRADIENT + side][first + lane] = blocks.gradient[lane];
+                batch[NONZEROS + side][first + lane] = blocks.at_least[0][lane].into();
+            }
         }
-        (batch[BOUNDARY][lane], batch[BOUNDARY + 1][lane]) =
-            (boundary[0], boundary[1] + boundary[2] + boundary[3]);
-        batch[AT_LEAST_2][lane] = (blocks[0].at_least[1] + blocks[1].at_least[1]) as f32;
-        batch[LAST_INDEX][lane] = blocks[0].last_index.max(blocks[1].last_index) as f32;
-        self.count += 1;
+        let [left, right] = blocks;
+        for lane in 0..LANES {
+            batch[BOUNDARY][first + lane] = jumps[0][lane];
+            batch[BOUNDARY + 1][first + lane] = jumps[1][lane] + jumps[2][lane] + jumps[3][lane];
+            batch[AT_LEAST_2][first + lane] =
+                (left.at_least[1][lane] + right.at_least[1][lane]).into();
+            batch[LAST_INDEX][first + lane] =
+                left.last_index[lane].max(right.last_index[lane]).into();
+        }
+        self.count += pairs;
     }
 
-    #[inline(always)]
-    pub(super) fn add_colocated<S: Simd>(
-        &mut self,
-        plane: usize,
-        meter: &BlockMeter<S>,
-        component: &ComponentStatistics,
-    ) {
+    pub(super) fn add_colocated(&mut self, plane: usize, component: &ComponentStatistics) {
         let mean_per_step = f32::from(component.steps[0]) / 8.0;
-        for (batch, blocks) in self.batches.iter_mut().zip(component.colocated.chunks(64)) {
-            for (lane, block) in blocks.iter().enumerate() {
-                let statistics = meter.measure(block);
-                batch[COLOR_MEAN + plane][lane] = f32::from(block[0]) * mean_per_step;
-                batch[COLOR_VARIANCE + plane][lane] = statistics.variance;
-                batch[COLOR_NONZEROS][lane] += statistics.at_least[0] as f32;
+        let mut blocks = component.colocated.measured(&component.steps);
+        for batch in &mut self.batches {
+            for (lane, block) in (0..64).zip(&mut blocks) {
+                batch[COLOR_MEAN + plane][lane] = f32::from(block.dc) * mean_per_step;
+                batch[COLOR_VARIANCE + plane][lane] = block.variance;
+                batch[COLOR_NONZEROS][lane] += f32::from(block.nonzeros);
             }
         }
     }
