@@ -70,6 +70,19 @@ pub(crate) fn refined(value: i16, bit: i16) -> i16 {
     value.wrapping_add(if value < 0 { -step } else { step })
 }
 
+/// `u64::from_be_bytes`, which takes WebAssembly twenty instructions unless a vector does it.
+#[inline(always)]
+pub(crate) fn big_endian(bytes: [u8; 8]) -> u64 {
+    #[cfg(target_feature = "simd128")]
+    {
+        use std::arch::wasm32::{i8x16_swizzle, u64x2, u64x2_extract_lane, u64x2_splat};
+        let reversed = u64x2(0x0001_0203_0405_0607, 0);
+        u64x2_extract_lane::<0>(i8x16_swizzle(u64x2_splat(u64::from_le_bytes(bytes)), reversed))
+    }
+    #[cfg(not(target_feature = "simd128"))]
+    u64::from_be_bytes(bytes)
+}
+
 /// What every CPU of the target has.
 #[derive(Clone, Copy)]
 pub(crate) struct Portable;

@@ -9,7 +9,9 @@ use super::{Cpu, vector};
 pub(crate) struct Vectors128<S>(pub S);
 
 impl<S: Simd> Cpu for Vectors128<S> {
-    #[inline(always)]
+    /// A browser's compiler keeps far less in registers if the hot loops are all in one function.
+    #[cfg_attr(target_family = "wasm", inline(never))]
+    #[cfg_attr(not(target_family = "wasm"), inline(always))]
     fn run<R>(self, work: impl FnOnce() -> R) -> R {
         self.0.vectorize(work)
     }

@@ -22,6 +22,8 @@ pub(super) struct Row {
 /// The block rows of one component within an MCU row.
 pub(super) struct RowBuffer {
     rows: Vec<Row>,
+    /// The block row that the first of them holds.
+    top: usize,
     /// How many first-pass scans the component has.
     pub first_passes: u32,
     coefficients: Vec<Coefficient>,
@@ -39,6 +41,7 @@ impl RowBuffer {
         };
         Self {
             rows: (0..component.vertical_sampling).map(row).collect(),
+            top: 0,
             first_passes: 0,
             coefficients: Vec::new(),
             starts: Vec::new(),
@@ -48,8 +51,7 @@ impl RowBuffer {
     /// The row that holds the component's block row `row`.
     #[inline(always)]
     pub fn row(&mut self, row: usize) -> &mut Row {
-        let index = row % self.rows.len();
-        &mut self.rows[index]
+        &mut self.rows[row - self.top]
     }
 
     /// Hands the real blocks to the sink, and clears the buffer for the next MCU row.
@@ -63,6 +65,7 @@ impl RowBuffer {
         sink: &mut dyn Sink,
     ) {
         let top = mcu_row * self.rows.len();
+        self.top = top + self.rows.len();
         for (y, row) in (top..).zip(&mut self.rows) {
             let real = if y < component.block_rows { component.block_columns } else { 0 };
             row.drain_ac(cpu, index, &mut self.coefficients, &mut self.starts);

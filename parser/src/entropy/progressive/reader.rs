@@ -3,6 +3,7 @@
 use std::hint::cold_path;
 
 use crate::Warning;
+use crate::cpu::big_endian;
 use crate::entropy::huffman::{Code, LOOKUP_BITS, LOOKUP_SIZE, LongCodes, extend, fill_lookup};
 use crate::entropy::scan_decoder::Stopped;
 use crate::markers::HuffmanSpec;
@@ -50,7 +51,7 @@ impl<'a> Reader<'a> {
     #[inline(always)]
     pub fn refill(&mut self) {
         let word = match self.data.get(self.next..self.next + 8) {
-            Some(bytes) => u64::from_be_bytes(bytes.try_into().unwrap_or_default()),
+            Some(bytes) => big_endian(bytes.try_into().unwrap_or_default()),
             None => last_word(self.data, self.next),
         };
         self.buffer |= word >> self.count;

@@ -41,6 +41,18 @@ const STATES: usize = 1 << (32 - ZIGZAG_SHIFT);
 /// The steps that one load of 57 bits is enough for.
 pub(super) const STEPS: usize = (57 / LONGEST_ENTRY) as usize;
 
+/// A loop of up to four rounds, written out. For WebAssembly the compiler would leave it a loop, and
+/// the lanes in memory.
+macro_rules! unrolled {
+    ($index:ident < $count:ident, $body:block) => {{
+        const { assert!($count <= 4) };
+        unrolled!($index < $count, $body, 0 1 2 3);
+    }};
+    ($index:ident < $count:ident, $body:block, $($round:literal)*) => {
+        $(if let Some($index) = (0..$count).nth($round) $body)*
+    };
+}
+
 #[derive(Zeroable)]
 struct Lookups {
     tables: [[Entry; LOOKUP_SIZE]; TABLES],
@@ -138,8 +150,8 @@ impl<'a> Automaton<'a> {
             for lane in 0..LANES {
                 bits[lane] = cursors[lane].peek(bytes);
             }
-            for step in 0..N {
-                for lane in 0..LANES {
+            unrolled!(step < N, {
+                unrolled!(lane < LANES, {
                     let (bits, cursor) = (&mut bits[lane], &mut cursors[lane]);
                     let pair = &mut pairs[lane][load][step];
                     let entry = &lookups.tables.as_flattened()[cursor.state.entry_index(*bits)];
@@ -150,8 +162,8 @@ impl<'a> Automaton<'a> {
                     } else {
                         lookups.apply(entry, bits, cursor, pair);
                     }
-                }
-            }
+                })
+            });
         }
     }
 
