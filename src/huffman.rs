@@ -1,9 +1,16 @@
-//! Optimal Huffman tables (T.81 K.2).
+//! Optimal Huffman tables (T.81 K.2), and their codes (Annex C).
 
 /// How often each symbol of one table occurs.
 pub(crate) type SymbolFrequencies = [u64; 256];
 
 pub(crate) const LONGEST_CODE: usize = 16;
+
+/// A symbol's code, in the low `length` bits of `bits`.
+pub(crate) struct Code {
+    pub symbol: u8,
+    pub bits: u32,
+    pub length: u32,
+}
 
 /// The bits that a magnitude takes, which T.81 calls its category.
 #[inline(always)]
@@ -22,6 +29,16 @@ pub(crate) fn code_lengths(counts: &SymbolFrequencies) -> Vec<(u32, u8)> {
     let mut codes: Vec<_> = lengths.zip(symbols.into_iter().rev()).collect();
     codes.sort_unstable();
     codes
+}
+
+/// The code of each of these lengths and symbols, which are in the order of the codes (Figure C.2).
+pub(crate) fn canonical_codes(lengths: &[(u32, u8)]) -> impl Iterator<Item = Code> {
+    let (mut next, mut previous_length) = (0, 0);
+    lengths.iter().map(move |&(length, symbol)| {
+        let bits = next << (length - previous_length);
+        (next, previous_length) = (bits + 1, length);
+        Code { symbol, bits, length }
+    })
 }
 
 /// Huffman's tree over rising weights. Merged nodes come out in rising order too, so the lightest
@@ -67,6 +84,14 @@ fn limited(mut per_depth: Vec<usize>) -> Vec<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_lengths_of_table_k3_give_its_codes() {
+        let lengths = Vec::from_iter([2, 3, 3, 3, 3, 3, 4, 5, 6, 7, 8, 9].into_iter().zip(0..));
+        let codes = Vec::from_iter(canonical_codes(&lengths).map(|code| code.bits));
+        assert_eq!(codes[..8], [0b00, 0b010, 0b011, 0b100, 0b101, 0b110, 0b1110, 0b11110]);
+        assert_eq!(codes[11], 0b1_1111_1110);
+    }
 
     #[test]
     fn counts_that_double_give_codes_of_at_most_sixteen_bits_and_none_of_all_ones() {

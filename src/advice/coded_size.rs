@@ -1,6 +1,6 @@
 //! The size of a scan with optimized Huffman tables, from the counts of its symbols (T.81 K.2).
 
-use crate::huffman::{LONGEST_CODE, SymbolFrequencies, code_lengths};
+use crate::huffman::{Code, LONGEST_CODE, SymbolFrequencies, canonical_codes, code_lengths};
 
 /// A DHT segment's marker, length, slot and sixteen counts.
 const SEGMENT_BYTES: u64 = 21;
@@ -21,11 +21,8 @@ pub struct CodedSize {
 impl CodedSize {
     /// Adds a table that is made for `counts`, unless there are none.
     pub fn add(&mut self, counts: &SymbolFrequencies) {
-        let mut code = 0u32;
         let lengths = code_lengths(counts);
-        let mut previous_length = 0;
-        for &(length, symbol) in &lengths {
-            code <<= length - previous_length;
+        for Code { symbol, bits: code, length } in canonical_codes(&lengths) {
             let (count, value_bits) = (counts[usize::from(symbol)], u32::from(symbol % 16));
             self.bits += count * u64::from(length + value_bits);
             self.symbols += count;
@@ -34,7 +31,6 @@ impl CodedSize {
             for (run, sum) in (0..=value_bits + code.trailing_ones()).zip(&mut self.trailing_ones) {
                 *sum += count as f64 / f64::from(1 << run.min(value_bits));
             }
-            (code, previous_length) = (code + 1, length);
         }
         if !lengths.is_empty() {
             self.table_bytes += SEGMENT_BYTES + lengths.len() as u64;

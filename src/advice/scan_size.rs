@@ -1,10 +1,11 @@
 //! The size of a sequential Huffman coding of a picture, in one interleaved scan (T.81 F.1.2).
 
-use jpegauge_parser::{Color, Component, Frame};
+use jpegauge_parser::Frame;
 
 use super::coded_size::CodedSize;
 use crate::huffman::{SymbolFrequencies, category};
 use crate::statistics::symbols::{AcSymbols, END_OF_BLOCK, SymbolStatistics};
+use crate::writer::{for_each_block, table_of};
 
 /// The symbol frequencies of libjpeg's two DC and two AC tables.
 pub struct SequentialScan<'a> {
@@ -29,52 +30,30 @@ impl<'a> SequentialScan<'a> {
     }
 
     pub fn add_ac(&mut self, component: usize, symbols: &AcSymbols, weight: f64) {
-        symbols.add_to(&mut self.ac[self.slot(component)], weight);
+        symbols.add_to(&mut self.ac[table_of(self.frame, component)], weight);
     }
 
     /// Adds the differences of a component's DC values, which are given in raster order, and the
     /// blocks that fill up its MCUs: libjpeg gives each no difference and no AC.
     pub fn add_dc(&mut self, component: usize, values: &[i16], convert: impl Fn(i16) -> i32) {
-        let Component { block_columns: columns, block_rows: rows, .. } =
-            self.frame.components[component];
-        let (across, down) = match &self.frame.components[..] {
-            [_] => (1, 1),
-            all => {
-                (all[component].horizontal_sampling.into(), all[component].vertical_sampling.into())
+        let (table, mut previous) = (table_of(self.frame, component), 0);
+        let (dc, ac) = (&mut self.dc[table], &mut self.ac[table]);
+        let is_interleaved = self.frame.components.len() > 1;
+        for_each_block(self.frame, &[component], is_interleaved, |_, block| match block {
+            Some(block) if let Some(&value) = values.get(block) => {
+                let value = convert(value);
+                dc[category(value.abs_diff(previous))] += 1;
+                previous = value;
             }
-        };
-        let (slot, mut previous) = (self.slot(component), 0);
-        let mut add = |value: i16| {
-            let value = convert(value);
-            self.dc[slot][category(value.abs_diff(previous))] += 1;
-            previous = value;
-        };
-        if down == 1 {
-            values.iter().for_each(|&value| add(value));
-        } else {
-            for mcu_row in values.chunks(columns * down) {
-                for left in (0..columns).step_by(across) {
-                    for row in mcu_row.chunks(columns) {
-                        row.iter().skip(left).take(across).for_each(|&value| add(value));
-                    }
-                }
-            }
-        }
-        let fillers =
-            columns.next_multiple_of(across) * rows.next_multiple_of(down) - columns * rows;
-        self.dc[slot][0] += fillers as u64;
-        self.ac[slot][END_OF_BLOCK] += fillers as u64;
+            // The file is cut short.
+            Some(_) => {}
+            None => (dc[0], ac[END_OF_BLOCK]) = (dc[0] + 1, ac[END_OF_BLOCK] + 1),
+        });
     }
 
     pub fn size(&self) -> CodedSize {
         let mut size = CodedSize::default();
         self.dc.iter().chain(&self.ac).for_each(|counts| size.add(counts));
         size
-    }
-
-    /// Only chroma has the second pair of tables.
-    fn slot(&self, component: usize) -> usize {
-        let has_chroma = matches!(self.frame.color, Color::YCbCr | Color::Ycck);
-        usize::from(has_chroma && matches!(component, 1 | 2))
     }
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use super::tokens::{TABLES, Token, Tokens};
-use crate::huffman::{LONGEST_CODE, code_lengths};
+use crate::huffman::{Code, LONGEST_CODE, canonical_codes, code_lengths};
 
 /// The Huffman tables of one scan.
 pub struct Codebook {
@@ -79,15 +79,12 @@ impl Codebook {
         bytes
     }
 
-    /// The code and its length, by [`Token::symbol`] (Figure C.2).
+    /// The code and its length, by [`Token::symbol`].
     fn codes(&self) -> [(u16, u8); 2048] {
         let mut by_symbol = [(0, 0); _];
         for (table, codes) in self.tables.iter().enumerate() {
-            let (mut code, mut previous_length) = (0u32, 0);
-            for &(length, symbol) in codes {
-                code <<= length - previous_length;
-                by_symbol[256 * table + usize::from(symbol)] = (code as u16, length as u8);
-                (code, previous_length) = (code + 1, length);
+            for Code { symbol, bits, length } in canonical_codes(codes) {
+                by_symbol[256 * table + usize::from(symbol)] = (bits as u16, length as u8);
             }
         }
         by_symbol

@@ -41,6 +41,7 @@ pub fn tokenize(
     for_each_block(
         frame,
         components,
+        components.len() > 1,
         #[inline(always)]
         |component, block| {
             let (plane, table) = (&planes[component], tables[component]);
@@ -74,15 +75,17 @@ fn tokenize_ac(ac: &[Coefficient], table: usize, room: &mut Room) -> u8 {
 }
 
 /// Gives the component and the index of each block in coding order; `None` for MCU padding.
+/// `components` may be only some of those in the scan.
 #[inline(always)]
-fn for_each_block(
+pub fn for_each_block(
     frame: &Frame,
     components: &[usize],
+    is_interleaved: bool,
     mut visit: impl FnMut(usize, Option<usize>),
 ) {
     // A scan of one component has one block in its MCU, whatever the sampling factors are (A.2.2).
-    let factors = |index: usize| match (components, &frame.components[index]) {
-        ([_], _) => (1, 1),
+    let factors = |index: usize| match (is_interleaved, &frame.components[index]) {
+        (false, _) => (1, 1),
         (_, each) => (usize::from(each.horizontal_sampling), usize::from(each.vertical_sampling)),
     };
     let (first, (across, down)) = (&frame.components[components[0]], factors(components[0]));

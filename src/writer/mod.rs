@@ -21,7 +21,8 @@ use crate::sparse::SparsePlane;
 use entropy::Codebook;
 pub(crate) use headers::put_segment;
 use headers::{HUFFMAN_TABLES, START_OF_SCAN, put_frame};
-use interleaved::{FIRST_AC_TABLE, table_of};
+use interleaved::FIRST_AC_TABLE;
+pub(crate) use interleaved::{for_each_block, table_of};
 use progressive::AcScan;
 use tokens::Tokens;
 
