@@ -148,6 +148,19 @@ fn a_translucent_band_is_no_damage() {
 }
 
 #[test]
+fn a_border_of_one_pixel_is_no_damage_though_the_padding_repeats_it() {
+    for height in [242, 250] {
+        let mut picture = Rgb { height, ..dead_leaves(384, 256, 1) };
+        picture.samples.truncate(384 * height * 3);
+        for sample in &mut picture.samples[384 * (height - 1) * 3..] {
+            *sample = sample.saturating_sub(70);
+        }
+        let file = encode(&picture, Settings { sampling: Some((1, 1)), ..Settings::libjpeg(85) });
+        assert_eq!(analyze(&file).status, Status::Ok, "{height} rows");
+    }
+}
+
+#[test]
 fn one_lost_byte_that_ruins_the_picture_is_nearly_always_found() {
     let (sound, mut ruined, mut missed) = (leaves(PLAIN), 0, 0);
     let pixels = decode(&sound).samples;
