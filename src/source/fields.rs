@@ -1,11 +1,9 @@
 //! Some fields of an item's record, for which no more than its headers may have to be read.
 
-use std::fs::File;
-
 use jpegauge_parser::Limit;
 
 use super::blob::Blob;
-use super::files::FIRST_READ;
+use super::files::{FIRST_READ, open_file};
 use super::item::{Content, Item};
 use crate::{Analysis, Error, Fields, Options, Record};
 
@@ -36,10 +34,9 @@ impl Item {
         let blob = match &self.content {
             _ if !fields.stages().are_of_headers() => return None,
             // A pipe has no length, and can be read only once.
-            Content::File { length: 0, .. } => return None,
+            Content::File { length: Some(0), .. } => return None,
             Content::File { path, .. } => {
-                let file = File::open(path).ok()?;
-                let length = file.metadata().ok()?.len();
+                let (file, length) = open_file(path, &options.limits).ok()?;
                 Some(Blob::of_file(file, path, length))
             }
             Content::Blob(blob) => Some(blob.clone()),

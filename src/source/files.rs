@@ -1,5 +1,6 @@
 //! From a path to bytes, within the limits.
 
+use std::cell::Cell;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -16,11 +17,56 @@ pub(super) const FIRST_READ: u64 = 4 << 10;
 /// From this length on, a second thread saves more than it costs.
 const WORTH_A_THREAD: u64 = 1 << 20;
 
+/// A thread keeps a buffer of up to this length from one file to the next. Fresh memory would have
+/// to be faulted in for each.
+const LONGEST_KEPT: u64 = 4 << 20;
+
+thread_local! {
+    static BUFFER: Cell<Vec<u8>> = const { Cell::new(Vec::new()) };
+}
+
 /// Reads a whole file. One that is over the limit is refused unread.
 pub(super) fn read_file(path: &Path, options: &Options) -> Result<Vec<u8>, Error> {
+    let (file, length) = open_file(path, &options.limits)?;
+    read_opened(file, path, length, options)
+}
+
+/// The same into the thread's own buffer, which is lent to `work`.
+pub(super) fn with_file<R>(
+    path: &Path,
+    options: &Options,
+    work: impl FnOnce(&[u8]) -> Result<R, Error>,
+) -> Result<R, Error> {
+    let (mut file, length) = open_file(path, &options.limits)?;
+    if !(1..LONGEST_KEPT).contains(&length) || options.threads > 1 {
+        return work(&read_opened(file, path, length, options)?);
+    }
+    let (mut buffer, length) = (BUFFER.take(), length as usize);
+    if buffer.len() <= length {
+        drop(buffer);
+        buffer = vec![0; (length + 1).next_power_of_two()];
+    }
+    // Where there was room for more, one call has both read the file and found its end.
+    let result = match file.read(&mut buffer[..=length]) {
+        Ok(read) if read == length => work(&buffer[..length]),
+        read => {
+            let start = &buffer[..read.unwrap_or(0)];
+            work(&read_stream(start.chain(file), length as u64, &options.limits)?)
+        }
+    };
+    BUFFER.set(buffer);
+    result
+}
+
+/// The file and its length, unless that is over the limit.
+pub(super) fn open_file(path: &Path, limits: &Limits) -> Result<(File, u64), Error> {
     let file = File::open(path)?;
     let length = file.metadata()?.len();
-    options.limits.check(Limit::Bytes, length)?;
+    limits.check(Limit::Bytes, length)?;
+    Ok((file, length))
+}
+
+fn read_opened(file: File, path: &Path, length: u64, options: &Options) -> Result<Vec<u8>, Error> {
     let is_shared = options.threads > 1 && length >= WORTH_A_THREAD;
     match is_shared.then(|| read_halves(path, length)) {
         Some(Ok(bytes)) => Ok(bytes),
@@ -84,6 +130,9 @@ pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
 pub fn path_text(path: &Path) -> String {
     let has_backslashes =
         cfg!(windows) && !path.as_os_str().as_encoded_bytes().starts_with(br"\\?\");
+    if let Some(text) = path.to_str().filter(|_| !has_backslashes) {
+        return text.to_owned();
+    }
     let mut text = String::new();
     for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
         match has_backslashes {

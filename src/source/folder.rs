@@ -4,7 +4,6 @@
 //! Sorting has to hold a folder's whole listing. Here that is the bare names in one buffer, where
 //! general walkers keep over a hundred bytes an entry, which shows in a folder of a million.
 
-use std::fs::FileType;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -16,7 +15,7 @@ use crate::Error;
 pub(super) fn walk(
     root: PathBuf,
     search: Search,
-) -> impl Iterator<Item = Result<PathBuf, (PathBuf, Error)>> + Send {
+) -> impl Iterator<Item = Result<(PathBuf, Kind), (PathBuf, Error)>> + Send {
     let mut open: Vec<Listing> = Vec::new();
     let mut to_list = Some(root);
     std::iter::from_fn(move || {
@@ -28,8 +27,8 @@ pub(super) fn walk(
                 }
             }
             match open.last_mut()?.pop() {
-                Some((path, Kind::File)) => return Some(Ok(path)),
                 Some((path, Kind::Folder)) => to_list = Some(path),
+                Some(file) => return Some(Ok(file)),
                 None => drop(open.pop()),
             }
         }
@@ -37,9 +36,11 @@ pub(super) fn walk(
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    File,
+pub(super) enum Kind {
+    Regular,
     Folder,
+    /// A link, a pipe or the like, or what the listing does not tell.
+    Other,
 }
 
 struct Entry {
@@ -61,9 +62,12 @@ impl Listing {
         for entry in folder.read_dir()? {
             let entry = entry?;
             let name = entry.file_name();
-            let is = |test: fn(&FileType) -> bool| entry.file_type().is_ok_and(|kind| test(&kind));
-            let kind = if is(FileType::is_dir) { Kind::Folder } else { Kind::File };
-            if is(FileType::is_symlink) && entry.path().is_dir() {
+            let kind = match entry.file_type() {
+                Ok(kind) if kind.is_file() => Kind::Regular,
+                Ok(kind) if kind.is_dir() => Kind::Folder,
+                _ => Kind::Other,
+            };
+            if entry.file_type().is_ok_and(|kind| kind.is_symlink()) && entry.path().is_dir() {
                 search.omit(&entry.path(), Omission::Link);
             } else if kind == Kind::Folder || search.wants(name.as_ref()) {
                 let start = u32::try_from(names.len())

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use jpegauge_parser::Limit;
 
 use super::blob::Blob;
-use super::files::{FIRST_READ, path_text, read_file, read_stream};
+use super::files::{FIRST_READ, path_text, read_file, read_stream, with_file};
 use super::format::{Format, HEAD, is_bitmap_name, is_tiff_name};
 use super::page::Page;
 use super::size::Size;
@@ -40,7 +40,8 @@ pub struct Item {
 pub(super) enum Content {
     File {
         path: PathBuf,
-        length: u64,
+        /// A folder's listing does not tell it, and asking would cost a system call.
+        length: Option<u64>,
     },
     Blob(Blob),
     /// Unpacked by the thread that analyzes it. `unpack` may stop after the bytes that it is asked for.
@@ -56,8 +57,8 @@ impl Item {
     /// The file at `path`, taken as one picture. [`Search`](super::Search) opens containers.
     pub fn file(path: impl Into<PathBuf>) -> Self {
         let path = path.into();
-        let length = path.metadata().map_or(0, |metadata| metadata.len());
-        Self::new(path.clone(), Content::File { path, length }).whole_input()
+        let length = length_of(&path);
+        Self::of_file(path, Some(length))
     }
 
     /// A picture that has been read already.
@@ -154,7 +155,10 @@ impl Item {
         options: &Options,
         work: impl FnOnce(&[u8]) -> Result<R, Error>,
     ) -> Result<R, Error> {
-        let result = self.read(options).and_then(|bytes| work(&bytes));
+        let result = match &self.content {
+            Content::File { path, .. } => with_file(path, options, work),
+            _ => self.read(options).and_then(|bytes| work(&bytes)),
+        };
         result.map_err(|error| error.worded_for(options.caller))
     }
 
@@ -173,6 +177,10 @@ impl Item {
         Self { path, content, is_excerpt: false, has_other_colors: false, is_whole_input: false }
     }
 
+    pub(super) fn of_file(path: PathBuf, length: Option<u64>) -> Self {
+        Self::new(path.clone(), Content::File { path, length }).whole_input()
+    }
+
     pub(super) fn whole_input(self) -> Self {
         Self { is_whole_input: true, ..self }
     }
@@ -184,7 +192,8 @@ impl Item {
     /// The bytes that are held while the picture is analyzed, as far as that is known.
     pub(super) fn held_length(&self, with_pixels: bool) -> u64 {
         match &self.content {
-            Content::File { length, .. } | Content::Packed { length, .. } => *length,
+            Content::File { path, length } => length.unwrap_or_else(|| length_of(path)),
+            Content::Packed { length, .. } => *length,
             Content::Blob(blob) => blob.len(),
             Content::Page(page) => page.held_length(with_pixels),
             Content::Failed(_) => 0,
@@ -251,8 +260,8 @@ impl Item {
         let file = match &self.content {
             Content::Page(page) => return Some(Arc::clone(page)),
             Content::Blob(blob) => blob.clone(),
-            Content::File { path, length } if is_tiff_name(path) => {
-                Blob::of_file(File::open(path).ok()?, path, *length)
+            Content::File { path, .. } if is_tiff_name(path) => {
+                Blob::of_file(File::open(path).ok()?, path, self.held_length(false))
             }
             _ => return None,
         };
@@ -279,7 +288,9 @@ impl Item {
     }
 
     fn read(&self, options: &Options) -> Result<Cow<'_, [u8]>, Error> {
-        options.limits.check(Limit::Bytes, self.held_length(false))?;
+        if !matches!(self.content, Content::File { .. }) {
+            options.limits.check(Limit::Bytes, self.held_length(false))?;
+        }
         match &self.content {
             Content::File { path, .. } => read_file(path, options).map(Cow::Owned),
             Content::Blob(blob) => Ok(blob.part(0, blob.len())?),
@@ -288,6 +299,10 @@ impl Item {
             Content::Failed(error) => Err(error.clone()),
         }
     }
+}
+
+fn length_of(path: &Path) -> u64 {
+    path.metadata().map_or(0, |metadata| metadata.len())
 }
 
 impl fmt::Debug for Item {

@@ -35,8 +35,9 @@ pub(crate) fn for_analysis(item: &Item, options: &Options, products: &[Product])
     } else {
         0
     };
-    let kept = kept.saturating_add(item.held_length(is_decoded).saturating_mul(per_byte));
-    for_file(item, is_decoded).saturating_add(kept + if is_decoded { for_pixels(size) } else { 0 })
+    let length = item.held_length(is_decoded);
+    let kept = kept.saturating_add(length.saturating_mul(per_byte));
+    for_file(item, length).saturating_add(kept + if is_decoded { for_pixels(size) } else { 0 })
 }
 
 /// For an analysis with its maps, and the picture in colour beside it.
@@ -55,17 +56,15 @@ pub(super) fn for_comparison(pair: [Item; 2], options: &Options) -> u64 {
     let sizes = pair.each_ref().map(|item| item.size(&options.limits).unwrap_or_default());
     let [first, second] = sizes.map(|size| size.pixels);
     let resized = if first == second { 0 } else { PER_RESIZED_PIXEL * first.max(second) };
-    let pictures = pair
-        .iter()
-        .zip(sizes)
-        .map(|(item, size)| for_file(item, true).saturating_add(for_pixels(size)));
+    let pictures = pair.iter().zip(sizes).map(|(item, size)| {
+        for_file(item, item.held_length(true)).saturating_add(for_pixels(size))
+    });
     pictures
         .fold(resized + PER_TILE_PIXEL * first.min(second).min(TILE_PIXELS), u64::saturating_add)
 }
 
 /// The scans of a progressive file are held a second time, without their stuffed bytes.
-fn for_file(item: &Item, is_decoded: bool) -> u64 {
-    let length = item.held_length(is_decoded);
+fn for_file(item: &Item, length: u64) -> u64 {
     let statistics = length.saturating_mul(4).min(MOST_STATISTICS);
     length.saturating_mul(2).saturating_add(statistics + PER_BLOCK * item.tile_blocks())
 }

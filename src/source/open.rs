@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use super::blob::Blob;
 use super::embedded::Take;
 use super::files::{read_head, read_stream};
+use super::folder::Kind;
 use super::foreign::{Foreign, refusal_if_chunked};
 use super::format::{Format, HEAD, is_video_name};
 use super::item::{Content, Item, Items};
@@ -26,8 +27,11 @@ impl Search {
         }
         let mut search = self.clone();
         search.origin = Origin::Found;
-        Box::new(self.files_under(path).flat_map(move |found| match found {
-            Ok(path) => file(path.clone(), path.metadata(), &search),
+        Box::new(folder::walk(path, self.clone()).flat_map(move |found| match found {
+            Ok((path, Kind::Regular)) if search.takes_by_name(&path) => {
+                one(Item::of_file(path, None))
+            }
+            Ok((path, _)) => file(path.clone(), path.metadata(), &search),
             Err((path, error)) => one(Item::failed(path, error)),
         }))
     }
@@ -53,7 +57,7 @@ impl Search {
         &self,
         folder: PathBuf,
     ) -> impl Iterator<Item = Result<PathBuf, (PathBuf, Error)>> + Send + use<> {
-        folder::walk(folder, self.clone())
+        folder::walk(folder, self.clone()).map(|found| found.map(|(path, _)| path))
     }
 }
 
@@ -110,7 +114,7 @@ fn file(path: PathBuf, metadata: io::Result<std::fs::Metadata>, search: &Search)
     let scope = Scope::new(search, Some(length));
     match scope.choose(&path, || File::open(&path).and_then(read_head).ok()) {
         Some(Choice::Picture) if !may_be_video(&path, &scope) => {
-            one(Item::new(path.clone(), Content::File { path, length }).whole_input())
+            one(Item::of_file(path, Some(length)))
         }
         Some(_) => match File::open(&path) {
             Ok(file) => open(path.clone(), &scope, Input::Blob(Blob::of_file(file, &path, length))),

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 use super::allowance::Allowance;
 use super::files::path_from_bytes;
 use super::format::{
-    Format, is_attributes, is_attributes_name, is_container_name, is_shard, is_tiff_name,
-    is_video_name,
+    Format, is_attributes, is_attributes_name, is_container_name, is_shard, is_video_name,
 };
 use super::item::Item;
 use super::search::{Omission, Origin, Search};
@@ -81,8 +80,7 @@ impl Scope {
     pub fn choose(&self, path: &Path, head: impl FnOnce() -> Option<Vec<u8>>) -> Option<Choice> {
         let search = &self.search;
         let may_be_attributes = is_attributes_name(path) && !self.is_named();
-        let needs_look = search.all || search.embedded || is_tiff_name(path) || may_be_attributes;
-        if search.is_picture_name(path) && !needs_look {
+        if search.takes_by_name(path) {
             return Some(Choice::Picture);
         } else if !(search.all || self.is_expected(path)) {
             search.omit(path, Omission::Name);

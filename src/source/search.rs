@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::format::{is_bitmap_name, is_jpeg_name, is_shard};
+use super::format::{is_attributes_name, is_bitmap_name, is_jpeg_name, is_shard, is_tiff_name};
 use crate::{Limits, Options};
 
 type Listener = Arc<dyn Fn(&Path, Omission) + Send + Sync>;
@@ -92,6 +92,13 @@ impl Search {
     /// Whether a file of this name in a folder is read at all.
     pub fn wants(&self, path: &Path) -> bool {
         self.all || self.is_picture_name(path) || is_shard(path)
+    }
+
+    /// Whether a file of this name is taken for a picture without a look at its content.
+    pub(super) fn takes_by_name(&self, path: &Path) -> bool {
+        let needs_look =
+            self.all || self.embedded || is_tiff_name(path) || is_attributes_name(path);
+        !needs_look && self.is_picture_name(path)
     }
 
     pub(super) fn omit(&self, path: &Path, omission: Omission) {
