@@ -51,3 +51,12 @@ fn a_field_of_the_pixels_is_empty_without_the_flag_and_says_so() {
     let (rows, errors) = jpegauge(&format!("{arguments} --pixel")).exits(0);
     assert!(!rows.contains("null") && errors.is_empty());
 }
+
+#[test]
+fn an_audit_takes_its_own_columns_too_and_judges_by_all() {
+    let arguments = format!("audit {FILES} --max-side 200 --fields verdict,color,broken_rules");
+    let (rows, _) = jpegauge(&format!("{arguments} -f csv")).exits(1);
+    assert_eq!(rows, "verdict,color,broken_rules\nfail,ycbcr,max-side\npass,grey,\n");
+    let (_, errors) = jpegauge(&format!("{arguments},verdikt")).exits(2);
+    assert!(errors.ends_with("did you mean verdict?\n"));
+}

@@ -22,6 +22,10 @@ pub struct Args {
     /// How to write the results; other than text, each file's record with its verdict
     #[arg(short, long, value_enum, default_value_t)]
     format: Format,
+    /// Give a row for each file with only these fields, in this order: those of the record, verdict
+    /// and broken_rules
+    #[arg(long, value_name = "A,B,...", value_delimiter = ',', conflicts_with_all = ["summary", "list"])]
+    fields: Vec<String>,
     /// Write the summary alone, in that format
     #[arg(long, conflicts_with = "list")]
     summary: bool,
@@ -55,7 +59,8 @@ pub fn run(args: &Args) -> anyhow::Result<Exit> {
     batch.products = gate.policy.products();
     let mut printer = Some(match &args.list[..] {
         [] if args.summary => Printer::Summary(args.format),
-        [] => Printer::of_files(args.format)?,
+        [] if args.fields.is_empty() => Printer::of_files(args.format)?,
+        [] => Printer::of_fields(args.format, &args.fields)?,
         listed => Printer::of_paths(listed, args.null),
     });
     let (has_rules, mut summary) = (!gate.policy.is_empty(), Summary::default());

@@ -3,11 +3,13 @@
 use std::io::{self, Write};
 use std::path::Path;
 
+use jpegauge::Fields;
 use jpegauge::audit::{Audited, Breach, Outcome, Summary};
 use jpegauge::source::path_text;
+use serde_json::Value;
 
 use super::summary;
-use crate::output::{Format, Output, RowWriter, printable};
+use crate::output::{Format, Output, RowWriter, names_in, printable};
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Listed {
@@ -32,6 +34,8 @@ pub enum Printer<'a> {
     /// A line for each broken rule, and then the summary.
     Text(Output),
     Rows(RowWriter),
+    /// Rows with the fields of these names.
+    Chosen(RowWriter, Vec<String>),
     Paths {
         out: Output,
         listed: &'a [Listed],
@@ -46,6 +50,17 @@ impl<'a> Printer<'a> {
         Ok(rows.map_or_else(|| Self::Text(Output::new()), Self::Rows))
     }
 
+    pub fn of_fields(format: Format, names: &[String]) -> anyhow::Result<Self> {
+        let known = names_in(&Audited::default())?;
+        let positions =
+            Fields::positions(names, &Vec::from_iter(known.iter().map(String::as_str)))?;
+        let names: Vec<_> = positions.into_iter().map(|position| known[position].clone()).collect();
+        Ok(Self::Chosen(
+            RowWriter::of_chosen(format, &chosen(&Audited::default(), &names)?)?,
+            names,
+        ))
+    }
+
     pub fn of_paths(listed: &'a [Listed], null: bool) -> Self {
         Self::Paths { out: Output::new(), listed, null }
     }
@@ -54,6 +69,7 @@ impl<'a> Printer<'a> {
         match self {
             Self::Text(out) => write_breaches(out, path, &audited.breaches),
             Self::Rows(rows) => rows.write(audited),
+            Self::Chosen(rows, names) => rows.write(&chosen(audited, names)?),
             Self::Paths { out, listed, null } if listed.contains(&Listed::of(audited)) => {
                 write_path(out, path, *null)
             }
@@ -69,7 +85,7 @@ impl<'a> Printer<'a> {
                 }
                 summary::write(&mut out, summary, has_rules).and_then(|()| out.flush())
             }
-            Self::Rows(rows) => rows.finish(),
+            Self::Rows(rows) | Self::Chosen(rows, _) => rows.finish(),
             Self::Paths { mut out, .. } => out.flush(),
             Self::Summary(Format::Csv) => {
                 let counts = summary.counts();
@@ -85,6 +101,11 @@ impl<'a> Printer<'a> {
             }
         }
     }
+}
+
+fn chosen(audited: &Audited, names: &[String]) -> io::Result<Value> {
+    let mut all = serde_json::to_value(audited)?;
+    Ok(names.iter().map(|name| (name, all[name].take())).collect())
 }
 
 /// An audit's own columns came out at the end of the record of release 0.1.0. They keep those

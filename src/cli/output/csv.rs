@@ -1,181 +1,237 @@
-//! Any flat row as a line of CSV.
+//! Any flat row as a line of CSV. Null is empty, and a list is joined by semicolons.
 //!
-//! The csv crate serializes neither flattened structs nor a list as one cell. So a row goes through
-//! serde_json, with a formatter that writes only the bare values; numbers are then the same in both
-//! formats too.
+//! The csv crate serializes neither flattened structs nor a list as one cell, and takes longer over a
+//! λ table than the fits do. Numbers are written by serde_json, so they are the same in both formats.
 
-use std::borrow::Cow;
-use std::io::{self, Write};
-use std::mem::take;
-
-use csv::{QuoteStyle, WriterBuilder};
-use serde::Serialize;
-use serde_json::ser::{CharEscape, Formatter};
+use serde::ser::{self, Impossible, Serialize, Serializer};
+use serde_json::ser::{CompactFormatter, Formatter};
+use serde_json::{Error, Result};
 
 use super::{Output, printable};
 
-/// End a field's name and its value. Neither byte occurs in UTF-8.
-const END_OF_NAME: u8 = 0xfe;
-const END_OF_VALUE: u8 = 0xff;
-
-/// Writes lines of CSV, and keeps its buffer from one to the next.
-#[derive(Default)]
+/// Writes lines of CSV, and keeps its buffers from one to the next.
 pub struct CsvLines {
-    fields: Vec<u8>,
+    /// The cells of the row's fields, each with a comma after it.
+    text: Vec<u8>,
+    /// Where each of them starts, and then the next one.
+    starts: Vec<usize>,
+    /// Whether the cell in work holds what has to be quoted.
+    needs_quotes: bool,
+    is_for_terminal: bool,
     /// The field that each column holds, unless all stand in their own order.
     columns: Option<Vec<usize>>,
 }
 
 impl CsvLines {
-    /// `arrange` may reorder the names of the example's fields, or drop some.
-    pub fn write_header(
-        &mut self,
-        out: &mut Output,
-        example: &impl Serialize,
-        arrange: impl FnOnce(&mut Vec<&str>),
-    ) -> io::Result<()> {
-        self.load(example)?;
-        let names: Vec<_> = self.parts().step_by(2).flat_map(str::from_utf8).collect();
-        let mut arranged = names.clone();
-        arrange(&mut arranged);
-        let field = |name| names.iter().position(|each| each == name);
-        self.columns = (arranged != names).then(|| arranged.iter().filter_map(field).collect());
-        self.write_line(out, self.parts().step_by(2), QuoteStyle::Necessary)
-    }
-
-    pub fn write_row(&mut self, out: &mut Output, row: &impl Serialize) -> io::Result<()> {
-        self.load(row)?;
-        // Some spreadsheets split on tabs, which the crate cannot be told to quote by themselves.
-        let has_tab = self.fields.contains(&b'\t');
-        let style = if has_tab { QuoteStyle::NonNumeric } else { QuoteStyle::Necessary };
-        let is_terminal = out.is_terminal;
-        let cells = self.parts().skip(1).step_by(2).map(|cell| match is_terminal {
-            true => Cow::Owned(printable(&String::from_utf8_lossy(cell)).into_owned().into_bytes()),
-            false => Cow::Borrowed(cell),
-        });
-        self.write_line(out, cells, style)
-    }
-
-    fn write_line(
-        &self,
-        out: &mut Output,
-        cells: impl Iterator<Item = impl AsRef<[u8]>>,
-        style: QuoteStyle,
-    ) -> io::Result<()> {
-        let Some(columns) = &self.columns else { return write_cells(out, cells, style) };
-        let cells: Vec<_> = cells.collect();
-        write_cells(out, columns.iter().map(|&field| &cells[field]), style)
-    }
-
-    fn load(&mut self, row: &impl Serialize) -> io::Result<()> {
-        self.fields.clear();
-        let formatter = BareValues::default();
-        Ok(row
-            .serialize(&mut serde_json::Serializer::with_formatter(&mut self.fields, formatter))?)
-    }
-
-    /// Names and values in turn.
-    fn parts(&self) -> impl Iterator<Item = &[u8]> {
-        let fields = self.fields.strip_suffix(&[END_OF_VALUE]).unwrap_or_default();
-        fields.split(|&byte| byte >= END_OF_NAME)
-    }
-}
-
-fn write_cells(
-    out: &mut Output,
-    cells: impl Iterator<Item = impl AsRef<[u8]>>,
-    style: QuoteStyle,
-) -> io::Result<()> {
-    // Naming the semicolon as the mark of comments has it quoted, for spreadsheets that split on it.
-    let mut builder = WriterBuilder::new();
-    builder.quote_style(style).comment(Some(b';')).buffer_capacity(512);
-    let mut writer = builder.from_writer(&mut out.buffer);
-    writer.write_record(cells)?;
-    writer.flush()
-}
-
-/// Null is empty, text is as it stands, and a list is joined by semicolons.
-#[derive(Default)]
-struct BareValues {
-    is_at_start_of_text: bool,
-    /// A dash alone is standard input's name, so what follows it decides.
-    holds_dash: bool,
-}
-
-impl BareValues {
-    /// A spreadsheet would run some text as a formula; after an apostrophe it is text.
-    fn write_text<W: ?Sized + Write>(&mut self, out: &mut W, text: &[u8]) -> io::Result<()> {
-        match (take(&mut self.is_at_start_of_text), text) {
-            (true, b"-") => {
-                self.holds_dash = true;
-                return Ok(());
-            }
-            (true, [b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r', ..]) => out.write_all(b"'")?,
-            _ if take(&mut self.holds_dash) => out.write_all(b"'-")?,
-            _ => {}
+    /// Writes the header. The `columns` are some of the rows' `fields`, in any order.
+    pub fn start(out: &mut Output, fields: &[&str], columns: &[&str]) -> Self {
+        out.buffer.extend(columns.join(",").bytes().chain([b'\n']));
+        let field = |name| fields.iter().position(|each| each == name);
+        Self {
+            text: Vec::new(),
+            starts: vec![0],
+            needs_quotes: false,
+            is_for_terminal: out.is_terminal,
+            columns: (columns != fields).then(|| columns.iter().filter_map(field).collect()),
         }
-        out.write_all(text)
+    }
+
+    pub fn write_row(&mut self, out: &mut Output, row: &impl Serialize) -> Result<()> {
+        self.text.clear();
+        self.starts.truncate(1);
+        row.serialize(&mut *self)?;
+        let cell = |&field: &usize| &self.text[self.starts[field]..self.starts[field + 1]];
+        match &self.columns {
+            Some(columns) => out.buffer.extend(columns.iter().flat_map(cell)),
+            // Readers would skip an empty line.
+            None if self.text == b"," => out.buffer.extend_from_slice(b"\"\","),
+            None => out.buffer.extend_from_slice(&self.text),
+        }
+        out.buffer.pop();
+        out.buffer.push(b'\n');
+        Ok(())
+    }
+
+    #[inline]
+    fn add_cell(&mut self, value: &(impl Serialize + ?Sized)) -> Result<()> {
+        let start = self.text.len();
+        value.serialize(&mut *self)?;
+        if std::mem::take(&mut self.needs_quotes) {
+            self.quote_from(start);
+        }
+        self.text.push(b',');
+        self.starts.push(self.text.len());
+        Ok(())
+    }
+
+    fn quote_from(&mut self, start: usize) {
+        let cell = self.text.split_off(start);
+        for piece in cell.split(|&byte| byte == b'"') {
+            self.text.extend([b"\"", piece, b"\""].concat());
+        }
     }
 }
 
-/// Methods of a [`Formatter`] that write fixed bytes.
-macro_rules! fixed {
-    ($($method:ident($($unused:ty)?) => $bytes:expr,)+) => {
-        $(fn $method<W: ?Sized + Write>(&mut self, out: &mut W $(, _: $unused)?) -> io::Result<()> {
-            out.write_all($bytes)
+/// Methods of a [`Serializer`] that serde_json has an equal of.
+macro_rules! as_in_json {
+    ($($method:ident($kind:ty) => $write:ident $(if $test:ident)?,)+) => {
+        $(#[inline]
+        fn $method(self, value: $kind) -> Result<()> {
+            $(if !value.$test() {
+                return Ok(());
+            })?
+            CompactFormatter.$write(&mut self.text, value).map_err(Error::io)
         })+
     };
 }
 
-impl Formatter for BareValues {
-    fixed! {
-        write_null() => b"",
-        begin_array() => b"",
-        end_array() => b"",
-        begin_object() => b"",
-        end_object() => b"",
-        begin_object_key(bool) => b"",
-        begin_object_value() => &[END_OF_NAME],
-        end_object_value() => &[END_OF_VALUE],
+/// Methods for what no row has.
+macro_rules! refused {
+    ($($method:ident($($unused:ty),*) -> $result:ty,)+) => {
+        $(fn $method(self $(, _: $unused)*) -> Result<$result> {
+            Err(not_flat())
+        })+
+    };
+}
+
+fn not_flat() -> Error {
+    ser::Error::custom("a row of CSV has to be flat")
+}
+
+type Never = Impossible<(), Error>;
+
+impl<'a> Serializer for &'a mut CsvLines {
+    type Ok = ();
+    type Error = Error;
+    type SerializeStruct = Self;
+    type SerializeMap = Self;
+    type SerializeSeq = List<'a>;
+    type SerializeTuple = Never;
+    type SerializeTupleStruct = Never;
+    type SerializeTupleVariant = Never;
+    type SerializeStructVariant = Never;
+
+    as_in_json! {
+        serialize_bool(bool) => write_bool,
+        serialize_i8(i8) => write_i8,
+        serialize_i16(i16) => write_i16,
+        serialize_i32(i32) => write_i32,
+        serialize_i64(i64) => write_i64,
+        serialize_u8(u8) => write_u8,
+        serialize_u16(u16) => write_u16,
+        serialize_u32(u32) => write_u32,
+        serialize_u64(u64) => write_u64,
+        serialize_f32(f32) => write_f32 if is_finite,
+        serialize_f64(f64) => write_f64 if is_finite,
     }
 
-    fn begin_array_value<W: ?Sized + Write>(&mut self, out: &mut W, first: bool) -> io::Result<()> {
-        out.write_all(if first { b"" } else { b";" })
+    refused! {
+        serialize_char(char) -> (),
+        serialize_bytes(&[u8]) -> (),
+        serialize_unit_struct(&'static str) -> (),
+        serialize_tuple(usize) -> Never,
+        serialize_tuple_struct(&'static str, usize) -> Never,
+        serialize_tuple_variant(&'static str, u32, &'static str, usize) -> Never,
+        serialize_struct_variant(&'static str, u32, &'static str, usize) -> Never,
     }
 
-    fn begin_string<W: ?Sized + Write>(&mut self, _: &mut W) -> io::Result<()> {
-        self.is_at_start_of_text = true;
+    fn serialize_str(self, text: &str) -> Result<()> {
+        // A spreadsheet would run some text as a formula. A dash alone is standard input's name.
+        if text.starts_with(['=', '+', '-', '@', '\t', '\r']) && text != "-" {
+            self.text.push(b'\'');
+        }
+        let text = if self.is_for_terminal { printable(text) } else { text.into() };
+        // Some spreadsheets split on semicolons or tabs.
+        let is_special = |byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b';' | b'\t');
+        self.needs_quotes |= text.bytes().fold(false, |any, byte| any | is_special(byte));
+        self.text.extend_from_slice(text.as_bytes());
         Ok(())
     }
 
-    fn end_string<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
-        out.write_all(if take(&mut self.holds_dash) { b"-" } else { b"" })
+    fn serialize_none(self) -> Result<()> {
+        Ok(())
     }
 
-    fn write_string_fragment<W: ?Sized + Write>(
-        &mut self,
-        out: &mut W,
-        text: &str,
-    ) -> io::Result<()> {
-        self.write_text(out, text.as_bytes())
+    fn serialize_unit(self) -> Result<()> {
+        Ok(())
     }
 
-    fn write_char_escape<W: ?Sized + Write>(
-        &mut self,
-        out: &mut W,
-        escape: CharEscape,
-    ) -> io::Result<()> {
-        let byte = match escape {
-            CharEscape::Quote => b'"',
-            CharEscape::ReverseSolidus => b'\\',
-            CharEscape::Solidus => b'/',
-            CharEscape::Backspace => 0x08,
-            CharEscape::FormFeed => 0x0c,
-            CharEscape::LineFeed => b'\n',
-            CharEscape::CarriageReturn => b'\r',
-            CharEscape::Tab => b'\t',
-            CharEscape::AsciiControl(byte) => byte,
-        };
-        self.write_text(out, &[byte])
+    fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<()> {
+        value.serialize(self)
+    }
+
+    fn serialize_unit_variant(self, _: &str, _: u32, variant: &str) -> Result<()> {
+        self.serialize_str(variant)
+    }
+
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: &str, value: &T) -> Result<()> {
+        value.serialize(self)
+    }
+
+    fn serialize_newtype_variant<T: ?Sized>(self, _: &str, _: u32, _: &str, _: &T) -> Result<()> {
+        Err(not_flat())
+    }
+
+    fn serialize_seq(self, _: Option<usize>) -> Result<List<'a>> {
+        Ok(List { line: self, is_empty: true })
+    }
+
+    fn serialize_map(self, _: Option<usize>) -> Result<Self> {
+        Ok(self)
+    }
+
+    fn serialize_struct(self, _: &str, _: usize) -> Result<Self> {
+        Ok(self)
+    }
+}
+
+impl ser::SerializeStruct for &mut CsvLines {
+    type Ok = ();
+    type Error = Error;
+
+    fn serialize_field<T: Serialize + ?Sized>(&mut self, _: &str, value: &T) -> Result<()> {
+        self.add_cell(value)
+    }
+
+    fn end(self) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl ser::SerializeMap for &mut CsvLines {
+    type Ok = ();
+    type Error = Error;
+
+    fn serialize_key<T: ?Sized>(&mut self, _: &T) -> Result<()> {
+        Ok(())
+    }
+
+    fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        self.add_cell(value)
+    }
+
+    fn end(self) -> Result<()> {
+        Ok(())
+    }
+}
+
+pub struct List<'a> {
+    line: &'a mut CsvLines,
+    is_empty: bool,
+}
+
+impl ser::SerializeSeq for List<'_> {
+    type Ok = ();
+    type Error = Error;
+
+    fn serialize_element<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<()> {
+        if !std::mem::take(&mut self.is_empty) {
+            self.line.serialize_str(";")?;
+        }
+        value.serialize(&mut *self.line)
+    }
+
+    fn end(self) -> Result<()> {
+        Ok(())
     }
 }

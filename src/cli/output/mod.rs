@@ -18,7 +18,7 @@ use jpegauge::Record;
 
 use crate::Exit;
 pub use file::{check_destination, is_standard_output, write_atomically, write_file};
-pub use rows::{Format, RowWriter};
+pub use rows::{Format, RowWriter, names_in};
 pub use text::{Styles, grid, number, printable};
 
 /// Results are held no longer than this while more are coming.

@@ -80,9 +80,11 @@ impl RowWriter {
             Format::Json => Layout::Array,
             Format::Jsonl => Layout::Lines,
             Format::Csv => {
-                let mut lines = CsvLines::default();
-                lines.write_header(&mut output, example, arrange)?;
-                Layout::Csv(lines)
+                let names = names_in(example)?;
+                let fields: Vec<_> = names.iter().map(String::as_str).collect();
+                let mut columns = fields.clone();
+                arrange(&mut columns);
+                Layout::Csv(CsvLines::start(&mut output, &fields, &columns))
             }
         };
         Ok(Some(Self { output, layout, rows: 0 }))
@@ -116,7 +118,7 @@ impl RowWriter {
     }
 }
 
-fn names_in(row: &impl Serialize) -> io::Result<Vec<String>> {
+pub fn names_in(row: &impl Serialize) -> io::Result<Vec<String>> {
     let row = serde_json::to_value(row)?;
     Ok(row.as_object().into_iter().flat_map(|fields| fields.keys().cloned()).collect())
 }
