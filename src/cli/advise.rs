@@ -8,7 +8,7 @@ use jpegauge::{Options, file_size};
 
 use crate::Exit;
 use crate::batch::{BatchArgs, Pixel};
-use crate::output::{Format, Output, RowWriter, complain, number, printable};
+use crate::output::{Format, Output, RowWriter, Saving, complain, number, printable};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -96,33 +96,20 @@ fn point_to_shrink(out: &mut Output, saved_bytes: u64, metadata_bytes: u64) -> i
     writeln!(out, "`jpegauge shrink` writes smaller files, and usually saves more.")
 }
 
-/// The columns have fixed widths and the path comes last, so that the table can stream.
 fn write_line(out: &mut Output, advice: &Advice, is_first: bool) -> io::Result<()> {
-    let (strong, faint) = (out.styles.strong, out.styles.faint);
     if is_first {
-        let titles = "advice   quality      size     after saving score after  path";
-        writeln!(out, "{strong}{titles}{strong:#}")?;
+        out.write_saving_titles("advice   quality")?;
     }
     let (Some(action), Some(bytes)) = (advice.advice, advice.bytes) else { return Ok(()) };
-    let saved = advice.saved_bytes.unwrap_or(0);
     let (quality, score_after) = match action {
         Action::Reencode => (advice.advised_quality, advice.predicted_ssimulacra2),
         _ => (None, advice.ssimulacra2),
     };
-    write!(
-        out,
-        "{action:<8} {:>7} {:>9} {:>9} {:>5.0}% {:>5} {:>5}  {}",
-        number(quality.map(f64::from), 0),
-        file_size(bytes),
-        file_size(bytes - saved),
-        100.0 * saved as f64 / bytes as f64,
-        number(advice.ssimulacra2, 1),
-        number(score_after, 1),
-        printable(advice.path.as_deref().unwrap_or_default()),
-    )?;
-    if let Some(reason) = advice.reason {
-        write!(out, "  {faint}[{reason}]{faint:#}")?;
-    }
-    writeln!(out)?;
-    out.end_result()
+    let saving = Saving {
+        bytes: [bytes, bytes - advice.saved_bytes.unwrap_or(0)],
+        scores: [advice.ssimulacra2, score_after],
+        path: advice.path.as_deref(),
+        reason: advice.reason,
+    };
+    out.write_saving(&format!("{action:<8} {:>7}", number(quality.map(f64::from), 0)), saving)
 }

@@ -14,7 +14,7 @@ use crate::advise::score;
 use crate::batch::{count_in_background, progress_bar, thread_count};
 use crate::input::{self, LeftOut};
 use crate::limits::{LimitArgs, amount};
-use crate::output::{Format, Output, RowWriter, complain, number, printable};
+use crate::output::{Format, Output, RowWriter, Saving, complain};
 use crate::{Exit, allocator, interrupt};
 
 #[derive(clap::Args)]
@@ -167,28 +167,16 @@ fn write_totals(out: &mut Output, totals: &Totals, is_dry_run: bool) -> io::Resu
     out.flush()
 }
 
-/// The columns have fixed widths and the path comes last, so that the table can stream.
 fn write_line(out: &mut Output, outcome: &Outcome, is_first: bool) -> io::Result<()> {
-    let (strong, faint) = (out.styles.strong, out.styles.faint);
     if is_first {
-        let titles = "action           size     after saving score after  path";
-        writeln!(out, "{strong}{titles}{strong:#}")?;
+        out.write_saving_titles("action     ")?;
     }
     let (Some(bytes), Some(new_bytes)) = (outcome.bytes, outcome.new_bytes) else { return Ok(()) };
-    write!(
-        out,
-        "{:<11} {:>9} {:>9} {:>5.0}% {:>5} {:>5}  {}",
-        outcome.action,
-        file_size(bytes),
-        file_size(new_bytes),
-        100.0 * outcome.saved_bytes() as f64 / bytes.max(1) as f64,
-        number(outcome.ssimulacra2, 1),
-        number(outcome.new_ssimulacra2, 1),
-        printable(outcome.path.as_deref().unwrap_or_default()),
-    )?;
-    if let Some(reason) = outcome.reason {
-        write!(out, "  {faint}[{reason}]{faint:#}")?;
-    }
-    writeln!(out)?;
-    out.end_result()
+    let saving = Saving {
+        bytes: [bytes, new_bytes],
+        scores: [outcome.ssimulacra2, outcome.new_ssimulacra2],
+        path: outcome.path.as_deref(),
+        reason: outcome.reason,
+    };
+    out.write_saving(&format!("{:<11}", outcome.action), saving)
 }

@@ -4,6 +4,7 @@ mod csv;
 mod file;
 pub mod npz;
 mod rows;
+mod saving;
 mod table;
 mod text;
 
@@ -19,6 +20,7 @@ use jpegauge::Record;
 use crate::Exit;
 pub use file::{check_destination, is_standard_output, write_atomically, write_file};
 pub use rows::{Format, RowWriter, names_in};
+pub use saving::Saving;
 pub use text::{Styles, grid, number, printable};
 
 /// Results are held no longer than this while more are coming.
