@@ -56,6 +56,7 @@ def test_two_folders_give_the_command_lines_rows_and_a_summary(corpus, command, 
         shutil.copy(corpus / source, path)
     rows, summary = jpegauge.compare_folders(before, after)
     assert rows == json.loads(command("compare", before, after, "--format", "json"))
+    assert list(rows[0]) == list(rows[1]) == list(jpegauge.PairRow.__annotations__)
     assert (summary["worst"], summary["only_before"]) == (rows[:1], [str(before / "gone.jpg")])
     assert summary["saved_bytes"] == rows[0]["original_bytes"] - rows[0]["bytes"] > 0
     with pytest.raises(FileNotFoundError):

@@ -42,10 +42,17 @@ def fields_of(name):
     return [(field, python_type(rust)) for field, rust in fields]
 
 
-@pytest.mark.parametrize("name", ["Record", *RESULTS])
+@pytest.mark.parametrize("name", ["Record", *(name for name in RESULTS if name != "PairRow")])
 def test_a_result_has_the_fields_of_its_struct_in_order(name):
     kind = getattr(_types if name == "Record" else _results, name)
     assert list(get_type_hints(kind).items()) == fields_of(name)
+
+
+def test_a_pairs_row_has_its_own_fields_and_those_of_a_comparison():
+    compared = {name: kind | None for name, kind in fields_of("Comparison")}
+    expected = {**compared, "warnings": list[str], **dict(fields_of("PairRow"))}
+    del expected["comparison"]
+    assert get_type_hints(_results.PairRow) == expected
 
 
 def test_the_rules_are_the_fields_of_the_policy():

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::ensure;
-use jpegauge::source::{Batch, PairRow, PairStatus, PairSummary, Search};
+use jpegauge::source::{Batch, PairRow, PairSummary, Search};
 use jpegauge::{Options, Thresholds, file_size};
 
 use crate::batch::{progress_bar, set_total, thread_count};
@@ -61,7 +61,7 @@ pub fn run(
         }
         match &mut rows {
             Some(rows) if lists_all => rows.write(&row),
-            None if lists_all && row.status == PairStatus::Ok => write_row(&mut text, &row),
+            None if lists_all => write_row(&mut text, &row),
             _ => Ok(()),
         }
     })?;
@@ -92,18 +92,19 @@ fn write_header(out: &mut Output) -> io::Result<()> {
 }
 
 fn write_row(out: &mut Output, row: &PairRow) -> io::Result<()> {
+    let Some(comparison) = &row.comparison else { return Ok(()) };
     let [before, after] = [row.original_bytes, row.bytes].map(|bytes| bytes.map(file_size));
     // The table has a column for the scale, and no estimates.
     let is_told = |code: &&str| *code != "resized" && !code.starts_with("estimate_");
-    let notes = Vec::from_iter(row.warnings.iter().copied().filter(is_told));
+    let notes = Vec::from_iter(comparison.warnings.iter().copied().filter(is_told));
     writeln!(
         out,
         "{:>11} {:>6} {:>10} {:>10} {:>6}  {}{}",
-        number(row.ssimulacra2, 1),
-        if row.psnr.is_none() { "same".to_owned() } else { number(row.psnr, 1) },
+        number(comparison.ssimulacra2, 1),
+        if comparison.psnr.is_none() { "same".to_owned() } else { number(comparison.psnr, 1) },
         before.unwrap_or_default(),
         after.unwrap_or_default(),
-        number(row.scale, 2),
+        number(Some(comparison.scale), 2),
         printable(name(row)),
         if notes.is_empty() { String::new() } else { format!(" ({})", notes.join(", ")) },
     )?;

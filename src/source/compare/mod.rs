@@ -58,7 +58,10 @@ impl Pair {
                 }),
         };
         match comparison {
-            Ok(comparison) => row.with_figures(comparison),
+            Ok(mut comparison) => {
+                comparison.blocks = Vec::new();
+                PairRow { comparison: Some(comparison), ..row }
+            }
             Err(error) => {
                 PairRow { status: PairStatus::Error, error: Some(error.to_string()), ..row }
             }

@@ -1,6 +1,7 @@
 //! The result for one pair of files.
 
-use serde::Serialize;
+use serde::ser::SerializeMap;
+use serde::{Serialize, Serializer};
 
 use crate::Comparison;
 
@@ -20,9 +21,9 @@ pub enum PairStatus {
     OnlyAfter,
 }
 
-/// One row of a comparison of two folders. Its figures are `None` unless the status is
-/// [`PairStatus::Ok`].
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+/// One row of a comparison of two folders. It serializes flat, with the figures of its comparison,
+/// which are null if there is none.
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct PairRow {
     /// The path of the original.
@@ -33,73 +34,33 @@ pub struct PairRow {
     pub status: PairStatus,
     /// The cause, if the status is [`PairStatus::Error`].
     pub error: Option<String>,
-    /// [`Comparison::warnings`].
-    pub warnings: Vec<&'static str>,
     /// The length of the original.
     pub original_bytes: Option<u64>,
     /// The length of the file.
     pub bytes: Option<u64>,
-    /// [`Comparison::scale`].
-    pub scale: Option<f64>,
-    /// [`Comparison::ssimulacra2`].
-    pub ssimulacra2: Option<f64>,
-    /// [`Comparison::psnr`].
-    pub psnr: Option<f64>,
-    /// [`Comparison::psnr_rgb`].
-    pub psnr_rgb: Option<f64>,
-    /// [`Comparison::psnr_hvs`].
-    pub psnr_hvs: Option<f64>,
-    /// [`Comparison::similarity`].
-    pub similarity: Option<f64>,
-    /// [`Comparison::similarity_min`].
-    pub similarity_min: Option<f64>,
-    /// [`Comparison::dissimilar_share`].
-    pub dissimilar_share: Option<f64>,
-    /// [`Comparison::estimated_ssimulacra2`].
-    pub estimated_ssimulacra2: Option<f64>,
-    /// [`Comparison::estimated_ssimulacra2_low`].
-    pub estimated_ssimulacra2_low: Option<f64>,
-    /// [`Comparison::estimated_ssimulacra2_high`].
-    pub estimated_ssimulacra2_high: Option<f64>,
-    /// [`Comparison::estimated_psnr`].
-    pub estimated_psnr: Option<f64>,
-    /// [`Comparison::estimated_psnr_low`].
-    pub estimated_psnr_low: Option<f64>,
-    /// [`Comparison::estimated_psnr_high`].
-    pub estimated_psnr_high: Option<f64>,
-    /// [`Comparison::estimated_psnr_rgb`].
-    pub estimated_psnr_rgb: Option<f64>,
-    /// [`Comparison::estimated_psnr_hvs`].
-    pub estimated_psnr_hvs: Option<f64>,
-    /// [`Comparison::estimated_psnr_overall`].
-    pub estimated_psnr_overall: Option<f64>,
-    /// [`Comparison::npsnr`].
-    pub npsnr: Option<f64>,
+    /// If the status is [`PairStatus::Ok`]. Its blocks are not kept.
+    pub comparison: Option<Comparison>,
 }
 
-impl PairRow {
-    pub(super) fn with_figures(self, comparison: Comparison) -> Self {
-        Self {
-            warnings: comparison.warnings,
-            scale: Some(comparison.scale),
-            ssimulacra2: comparison.ssimulacra2,
-            psnr: comparison.psnr,
-            psnr_rgb: comparison.psnr_rgb,
-            psnr_hvs: comparison.psnr_hvs,
-            similarity: Some(comparison.similarity),
-            similarity_min: Some(comparison.similarity_min),
-            dissimilar_share: Some(comparison.dissimilar_share),
-            estimated_ssimulacra2: comparison.estimated_ssimulacra2,
-            estimated_ssimulacra2_low: comparison.estimated_ssimulacra2_low,
-            estimated_ssimulacra2_high: comparison.estimated_ssimulacra2_high,
-            estimated_psnr: comparison.estimated_psnr,
-            estimated_psnr_low: comparison.estimated_psnr_low,
-            estimated_psnr_high: comparison.estimated_psnr_high,
-            estimated_psnr_rgb: comparison.estimated_psnr_rgb,
-            estimated_psnr_hvs: comparison.estimated_psnr_hvs,
-            estimated_psnr_overall: comparison.estimated_psnr_overall,
-            npsnr: comparison.npsnr,
-            ..self
+impl Serialize for PairRow {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let (mut row, comparison) = (serializer.serialize_map(None)?, self.comparison.as_ref());
+        macro_rules! add {
+            (own: $($name:ident)+) => {
+                $(row.serialize_entry(stringify!($name), &self.$name)?;)+
+            };
+            (compared: $($name:ident)+) => {
+                $(row.serialize_entry(stringify!($name), &comparison.map(|each| each.$name))?;)+
+            };
         }
+        add!(own: original path status error);
+        row.serialize_entry("warnings", comparison.map_or(&[][..], |each| &each.warnings))?;
+        add!(own: original_bytes bytes);
+        add!(compared: scale ssimulacra2 psnr psnr_rgb psnr_hvs);
+        add!(compared: similarity similarity_min dissimilar_share);
+        add!(compared: estimated_ssimulacra2 estimated_ssimulacra2_low estimated_ssimulacra2_high);
+        add!(compared: estimated_psnr estimated_psnr_low estimated_psnr_high);
+        add!(compared: estimated_psnr_rgb estimated_psnr_hvs estimated_psnr_overall npsnr);
+        row.end()
     }
 }

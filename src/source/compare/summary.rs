@@ -56,11 +56,12 @@ impl PairSummary {
             PairStatus::OnlyBefore => return self.only_before.extend(row.original.clone()),
             PairStatus::OnlyAfter => return self.only_after.extend(row.path.clone()),
         }
-        self.resized += u64::from(row.scale != Some(1.0));
+        let Some(comparison) = &row.comparison else { return };
+        self.resized += u64::from(comparison.scale != 1.0);
         self.original_bytes += row.original_bytes.unwrap_or(0);
         self.bytes += row.bytes.unwrap_or(0);
         self.saved_bytes = self.original_bytes as i64 - self.bytes as i64;
-        if let Some(score) = row.ssimulacra2 {
+        if let Some(score) = comparison.ssimulacra2 {
             self.scored += 1;
             let mean = self.mean_ssimulacra2.get_or_insert(score);
             *mean += (score - *mean) / self.scored as f64;
@@ -74,8 +75,10 @@ impl PairSummary {
 }
 
 fn by_loss(a: &PairRow, b: &PairRow) -> Ordering {
-    let [a, b] =
-        [a, b].map(|row| [row.ssimulacra2, row.psnr_rgb].map(|x| x.unwrap_or(f64::INFINITY)));
+    let [a, b] = [a, b].map(|row| {
+        let scores = row.comparison.as_ref().map(|each| [each.ssimulacra2, each.psnr_rgb]);
+        scores.unwrap_or_default().map(|score| score.unwrap_or(f64::INFINITY))
+    });
     a[0].total_cmp(&b[0]).then(a[1].total_cmp(&b[1]))
 }
 
