@@ -1,14 +1,25 @@
 """Pictures held to rules."""
 
 import os
-from collections.abc import Iterable, Iterator
-from typing import Unpack
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Unpack, cast
 
 from jpegauge import _native
+from jpegauge._records import names_in
 from jpegauge._search import search
 from jpegauge._sources import Settings
 from jpegauge._threads import in_order, thread_count
-from jpegauge._types import Audited, AuditSummary, Limits, Pixel, Rules, Source
+from jpegauge._types import (
+    Audited,
+    AuditSummary,
+    Fields,
+    LeftOutWarning,
+    Limits,
+    Pixel,
+    Rules,
+    Source,
+)
 
 _LIMITS = Limits()
 
@@ -20,6 +31,7 @@ def audit(
     sources: Source | Iterable[Source],
     *,
     ignore: Ignored = (),
+    fields: Fields = None,
     jobs: int | None = None,
     pixel: Pixel = False,
     all: bool = False,
@@ -30,10 +42,14 @@ def audit(
     """The record of each picture that `find` finds, with its `verdict` under the given `Rules`.
 
     Those that `ignore` covers neither pass nor fail. It is the path of a list, as for `--ignore`,
-    or a list of paths and patterns.
+    or a list of paths and patterns. With `fields`, each row has those alone.
     """
     settings = Settings.of(limits, pixel, all, embedded)
-    return (each.row() for each in _judged(sources, rules, ignore, settings, jobs))
+    rows = (each.row() for each in _judged(sources, rules, ignore, settings, jobs))
+    if fields is None:
+        return rows
+    names = _native.chosen_among(names_in(fields), list(Audited.__annotations__))
+    return (_with_only(names, row) for row in rows)
 
 
 def audit_summary(
@@ -52,6 +68,12 @@ def audit_summary(
     for each in _judged(sources, rules, ignore, settings, jobs):
         summary.add(each)
     return summary.counts()
+
+
+def _with_only(names: list[str], row: Mapping[str, object]) -> Audited:
+    if row["error"] and not {"status", "error", "verdict"}.intersection(names):
+        warnings.warn(f"{row['path']}: {row['error']}", LeftOutWarning, stacklevel=3)
+    return cast(Audited, {name: row[name] for name in names})
 
 
 def _judged(

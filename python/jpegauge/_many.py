@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from jpegauge import _native
 from jpegauge._native import Picture, Unreadable
+from jpegauge._records import Recorder
 from jpegauge._results import Agreement
 from jpegauge._search import search
 from jpegauge._sources import (
@@ -19,7 +20,7 @@ from jpegauge._sources import (
     plain,
 )
 from jpegauge._threads import in_order, interruptibly, thread_count
-from jpegauge._types import LeftOutWarning, Limits, Pixel, Record, Source
+from jpegauge._types import Fields, LeftOutWarning, Limits, Pixel, Record, Source
 
 if TYPE_CHECKING:
     from jpegauge._tables import Batches
@@ -52,6 +53,7 @@ def find(
 def analyze_many(
     sources: Iterable[Source],
     *,
+    fields: Fields = None,
     jobs: int | None = None,
     pixel: Pixel = False,
     limits: Limits = _LIMITS,
@@ -60,17 +62,20 @@ def analyze_many(
 
     Sources are drawn only a little ahead of the records. A bad file gives an error record. For
     folders and containers, pass `find(...)`.
+
+    With `fields`, a record has those alone, and only their work is done. If neither `status` nor
+    `error` is among them, a bad file gives a `LeftOutWarning` too.
     """
     if is_source(sources):
         raise TypeError("analyze_many takes many sources; for one, use analyze, or pass find(...)")
-    settings, threads = Settings.of(limits, pixel), thread_count(jobs)
-    return in_order(lambda each: _native.record(each, settings), map(plain, sources), threads)
+    return Recorder(Settings.of(limits, pixel), fields).of_each(sources, thread_count(jobs))
 
 
 def analyze_shard(
     source: Source,
     *,
     name: str | None = None,
+    fields: Fields = None,
     pixel: Pixel = False,
     all: bool = False,
     embedded: bool = False,
@@ -84,13 +89,13 @@ def analyze_shard(
     settings = Settings.of(limits, pixel, all, embedded)
     pictures = _native.Pictures(plain(source), name, settings)
 
-    def next_record() -> Record | None:
+    def next_picture() -> Picture | None:
         picture = next(pictures, None)
         # Captions and labels are to be expected among the pictures, so their number is not told.
         LeftOut().add(*pictures.left_out())
-        return picture and _native.record(picture, settings)
+        return picture
 
-    return iter(next_record, None)
+    return Recorder(settings, fields).of_each(iter(next_picture, None), 1)
 
 
 def analyze_table(
@@ -98,6 +103,7 @@ def analyze_table(
     *,
     column: str | None = None,
     keys: Sequence[str] = (),
+    fields: Fields = None,
     jobs: int | None = None,
     pixel: Pixel = False,
     embedded: bool = False,
@@ -114,6 +120,7 @@ def analyze_table(
     from jpegauge import _tables
 
     settings, threads = Settings.of(limits, pixel, embedded=embedded), thread_count(jobs)
+    recorder = Recorder(settings, fields)
     choice = _tables.Choice(column, [keys] if isinstance(keys, str) else keys)
     if isinstance(table, str | os.PathLike):
         name = os.fspath(table)
@@ -125,7 +132,7 @@ def analyze_table(
         rows = _tables.of_file(name, name, settings, choice)
     else:
         rows = _tables.of_object(table, settings, choice)
-    return in_order(lambda row: {**_native.record(row[0], settings), **row[1]}, rows, threads)
+    return recorder.of_rows(rows, threads)
 
 
 def evaluate(

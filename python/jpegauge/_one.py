@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 from jpegauge import _native
 from jpegauge._native import Picture
+from jpegauge._records import Recorder
 from jpegauge._results import Advice, BlockComparison, Comparison, HistogramRow, Listing
 from jpegauge._sources import Settings, checked_target, plain
 from jpegauge._threads import interruptibly
-from jpegauge._types import DamageWarning, Limits, Pixel, Record, Source, Thresholds
+from jpegauge._types import DamageWarning, Fields, Limits, Pixel, Record, Source, Thresholds
 
 if TYPE_CHECKING:
     # NumPy takes longer to import than the command takes to run.
@@ -20,13 +21,15 @@ _TARGET = _native.default_target()
 _THRESHOLDS = Thresholds()
 
 
-def analyze(source: Source, *, pixel: Pixel = False, limits: Limits = _LIMITS) -> Record:
-    """The record of one picture.
+def analyze(
+    source: Source, *, fields: Fields = None, pixel: Pixel = False, limits: Limits = _LIMITS
+) -> Record:
+    """The record of one picture. With `fields`, it has those alone, and only their work is done.
 
     With `pixel`, a JPEG is also decoded, for the spatial metrics and to find earlier saves that
     were cropped or resized. With `pixel="auto"`, only if it hints at such a save.
     """
-    return _native.analyze(plain(source), Settings.of(limits, pixel))
+    return Recorder(Settings.of(limits, pixel), fields).analyze(source)
 
 
 def advise(source: Source, *, target: float = _TARGET, limits: Limits = _LIMITS) -> Advice:

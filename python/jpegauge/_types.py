@@ -1,5 +1,6 @@
 """What the functions take and give. The fields are those of the command line's JSON."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from os import PathLike
 from typing import Literal, TypedDict
@@ -11,6 +12,9 @@ Source = str | PathLike[str] | bytes | bytearray | memoryview | _native.Picture
 
 Pixel = bool | Literal["auto"]
 """Whether JPEGs are decoded too; with "auto", those that hint at a cropped or resized past."""
+
+Fields = str | Iterable[str] | None
+"""The names of the fields that a record is to have, perhaps in one string with commas, or all."""
 
 _LIMITS = _native.default_limits()
 _THRESHOLDS = _native.default_thresholds()
@@ -42,7 +46,7 @@ class DamageWarning(UserWarning):
 
 
 class LeftOutWarning(UserWarning):
-    """A search passed over something, which therefore has no record."""
+    """Something has no result: a search passed over it, or it could not be read."""
 
 
 class Record(TypedDict):

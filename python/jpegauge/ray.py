@@ -4,9 +4,9 @@ It needs the extra: pip install 'jpegauge[ray]'.
 """
 
 import argparse
+import dataclasses
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
 from itertools import islice
 from types import UnionType
 from typing import Literal, get_args, get_origin, get_type_hints
@@ -14,8 +14,9 @@ from typing import Literal, get_args, get_origin, get_type_hints
 import pyarrow as pa
 import ray.data
 
-from jpegauge import Limits, Pixel, Record, _native, _tables
+from jpegauge import Fields, Limits, Pixel, Record, _native, _tables
 from jpegauge._jobs import Task, open_table, rows_of, tasks_under
+from jpegauge._records import Recorder
 from jpegauge._sources import LeftOut, Settings, is_table_name
 from jpegauge._tables import Choice
 
@@ -40,7 +41,7 @@ def _arrow_type(hint: object) -> pa.DataType:
 
 
 SCHEMA = pa.schema({name: _arrow_type(hint) for name, hint in get_type_hints(Record).items()})
-"""The columns of every batch, whatever its rows hold. Keys follow them."""
+"""The columns of every batch, unless `fields` chooses some. Keys follow them."""
 
 
 def analyze_batch(
@@ -52,17 +53,21 @@ def analyze_batch(
     embedded: bool = False,
     column: str | None = None,
     keys: Sequence[str] = (),
+    fields: Fields = None,
 ) -> pa.Table:
     """For `Dataset.map_batches` with `batch_format="pyarrow"`.
 
     Takes the column `path`, and `bytes` if the files have been read already; or else a `column` of
     pictures, as `jpegauge.analyze_table` does. Gives a row for each picture, so many for a
     container, with the batch's columns `keys`. A bad file gives a row with the status `error`.
+    With `fields`, a row has those alone before its keys, and only their work is done.
     """
-    settings, schema = Settings.of(limits, pixel, all, embedded), _with_keys(batch.schema, keys)
+    settings = Settings.of(limits, pixel, all, embedded)
+    recorder = Recorder(settings, fields)
+    schema = _schema_of(recorder, batch.schema, keys)
     if column is not None or "path" not in batch.column_names:
         return _table(
-            _tables.of_batches(batch, "", settings, Choice(column, keys)), settings, schema
+            _tables.of_batches(batch, "", settings, Choice(column, keys)), recorder, schema
         )
     contents = batch["bytes"] if "bytes" in batch.column_names else pa.nulls(len(batch))
     rows = (
@@ -72,7 +77,7 @@ def analyze_batch(
             Task.named(path or ""), contents[index].as_py(), settings, Choice()
         )
     )
-    return _table(rows, settings, schema)
+    return _table(rows, recorder, schema)
 
 
 def analyze_paths(
@@ -83,6 +88,7 @@ def analyze_paths(
     embedded: bool = False,
     column: str | None = None,
     keys: Sequence[str] = (),
+    fields: Fields = None,
     limits: Limits = _LIMITS,
 ) -> ray.data.Dataset:
     """The records of files, containers and folders, which may be local or URIs such as s3://…
@@ -90,6 +96,7 @@ def analyze_paths(
     Folders are searched for Parquet and Arrow files only with `all`, a `column` or `keys`.
     """
     settings, left_out = Settings.of(limits, pixel, all, embedded), LeftOut()
+    recorder = Recorder(settings, fields)
     takes_tables = all or column is not None or bool(keys)
     tasks = [
         task
@@ -101,10 +108,10 @@ def analyze_paths(
     tasks = [share for task in tasks for share in _shares(task, _LEAST_BLOCKS // max(tables, 1))]
     blocks = _block_count(len(tasks), sum(map(Task.holds_many, tasks)))
     work = ray.data.from_arrow(_task_table(tasks)).repartition(blocks)
-    return _analyzed(work, settings, Choice(column, keys), tasks)
+    return _analyzed(work, recorder, Choice(column, keys), tasks)
 
 
-def _analyze_lists(lists: str, settings: Settings, choice: Choice) -> ray.data.Dataset:
+def _analyze_lists(lists: str, recorder: Recorder, choice: Choice) -> ray.data.Dataset:
     """The workers read the lists, so that the driver never holds the paths."""
 
     def read(batch: pa.Table) -> Iterator[pa.Table]:
@@ -117,7 +124,7 @@ def _analyze_lists(lists: str, settings: Settings, choice: Choice) -> ray.data.D
     work = files.map_batches(read, batch_size=None, batch_format="pyarrow").materialize()
     blocks = _block_count(work.count(), work.sum("holds_many") or 0)
     first = [Task.named(row["name"]) for row in work.take(_LEAST_BLOCKS)] if choice.keys else []
-    return _analyzed(work.repartition(blocks), settings, choice, first)
+    return _analyzed(work.repartition(blocks), recorder, choice, first)
 
 
 def _shares(task: Task, count: int) -> list[Task]:
@@ -138,14 +145,15 @@ def _task_table(tasks: list[Task]) -> pa.Table:
 
 
 def _analyzed(
-    work: ray.data.Dataset, settings: Settings, choice: Choice, samples: list[Task]
+    work: ray.data.Dataset, recorder: Recorder, choice: Choice, samples: list[Task]
 ) -> ray.data.Dataset:
-    schema = _with_keys(_schema_with(choice.keys, samples), choice.keys) if choice.keys else SCHEMA
+    source = _schema_with(choice.keys, samples) if choice.keys else pa.schema([])
+    schema = _schema_of(recorder, source, choice.keys)
 
     def analyze(batch: pa.Table) -> pa.Table:
         tasks = (Task(**row) for row in batch.select(Task._fields).to_pylist())
-        rows = (row for task in tasks for row in rows_of(task, None, settings, choice))
-        return _table(rows, settings, schema)
+        rows = (row for task in tasks for row in rows_of(task, None, recorder.settings, choice))
+        return _table(rows, recorder, schema)
 
     return work.map_batches(analyze, batch_size=None, batch_format="pyarrow")
 
@@ -161,15 +169,16 @@ def _schema_with(keys: Sequence[str], tasks: list[Task]) -> pa.Schema:
     raise ValueError(f"there is no Parquet or Arrow file to take {', '.join(keys)} from")
 
 
-def _with_keys(source: pa.Schema, keys: Sequence[str]) -> pa.Schema:
+def _schema_of(recorder: Recorder, source: pa.Schema, keys: Sequence[str]) -> pa.Schema:
     if missing := [key for key in keys if key not in source.names]:
         raise ValueError(f"there is no column {missing[0]!r}, only {', '.join(source.names)}")
-    return pa.schema([*SCHEMA, *((_tables.key_name(key), source.field(key).type) for key in keys)])
+    carried = ((_tables.key_name(key), source.field(key).type) for key in keys)
+    return pa.schema([*map(SCHEMA.field, recorder.names), *carried])
 
 
-def _table(rows: Iterable[_tables.Row], settings: Settings, schema: pa.Schema) -> pa.Table:
+def _table(rows: Iterable[_tables.Row], recorder: Recorder, schema: pa.Schema) -> pa.Table:
     """Records take ten times the room in Python that they do in Arrow, so they move in parts."""
-    records = ({**_native.record(picture, settings), **keys} for picture, keys in rows)
+    records = recorder.of_rows(rows, 1)
     parts = iter(lambda: list(islice(records, _ROWS_PER_TABLE)), [])
     batches = [pa.RecordBatch.from_pylist(part, schema=schema) for part in parts]
     return pa.Table.from_batches(batches, schema)
@@ -181,6 +190,7 @@ def _parser() -> argparse.ArgumentParser:
     add("paths", nargs="*", metavar="PATH", help="files, containers or folders")
     add("--files-from", metavar="LIST", help="text files with a path on each line")
     add("--output", required=True, metavar="FOLDER", help="for the Parquet files")
+    add("--fields", metavar="A,B,...", help="only these columns, and only the work that they need")
     add("--pixel", action="store_true", help="also decode the pixels, and take bitmaps too")
     # A flag with an optional value would swallow the path that follows it.
     add("--pixel=auto", dest="pixel", action="store_const", const="auto", help="only for suspects")
@@ -188,7 +198,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--embedded", action="store_true", help="take every JPEG inside each file")
     add("--column", metavar="NAME", help="the column of a Parquet or Arrow file with the pictures")
     add("--key", action="append", default=[], metavar="NAME", help="a column to carry along")
-    for limit in fields(Limits):
+    for limit in dataclasses.fields(Limits):
         add(f"--{limit.name.replace('_', '-')}", type=int, default=limit.default, metavar="N")
     return parser
 
@@ -198,12 +208,17 @@ def main() -> None:
     args = parser.parse_args()
     if bool(args.paths) == bool(args.files_from):
         parser.error("give either paths or --files-from")
-    limits = Limits(**{limit.name: getattr(args, limit.name) for limit in fields(Limits)})
+    limits = Limits(
+        **{limit.name: getattr(args, limit.name) for limit in dataclasses.fields(Limits)}
+    )
+    try:
+        recorder = Recorder(Settings.of(limits, args.pixel, args.all, args.embedded), args.fields)
+    except ValueError as error:
+        parser.error(str(error))
     if args.files_from:
-        settings = Settings.of(limits, args.pixel, args.all, args.embedded)
-        records = _analyze_lists(args.files_from, settings, Choice(args.column, args.key))
+        records = _analyze_lists(args.files_from, recorder, Choice(args.column, args.key))
     else:
-        choices = {"all": args.all, "embedded": args.embedded, "column": args.column}
+        choices = {name: getattr(args, name) for name in ("all", "embedded", "column", "fields")}
         records = analyze_paths(args.paths, args.pixel, keys=args.key, limits=limits, **choices)
     records.write_parquet(args.output)
 

@@ -4,6 +4,7 @@ mod audit;
 mod command;
 mod many;
 mod one;
+mod records;
 mod search;
 mod sets;
 mod settings;
@@ -21,7 +22,8 @@ mod _native {
         audit::{Gate, Judged, Summary},
         command::run_command,
         many::{Analyzed, Entry, Report, default_details, evaluate, read_scores},
-        one::{advise, analyze, compare, inspect, lambda_table, maps, read_coefficients, record},
+        one::{advise, compare, inspect, lambda_table, maps, read_coefficients},
+        records::{Recorder, chosen_among},
         search::{Pictures, files_under, is_container, paths_in_list, wants},
         sets::{Compared, Fitted, Pair, Pool, pairs, summarize},
         settings::{default_limits, default_target, default_threads, default_thresholds},

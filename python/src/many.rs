@@ -11,6 +11,7 @@ use pyo3::prelude::*;
 use pythonize::pythonize;
 
 use crate::Object;
+use crate::records::failure;
 use crate::search::lock;
 use crate::settings::Settings;
 use crate::source::Source;
@@ -26,10 +27,9 @@ impl Analyzed {
         source.work_on(py, &settings, |item, options| Ok(Self(item.record(options))))
     }
 
-    /// Why there is nothing to measure, with the file's name.
     #[getter]
     fn failure(&self) -> Option<String> {
-        Some(format!("{}: {}", self.0.path.as_ref()?, self.0.error.as_ref()?))
+        failure(&self.0)
     }
 }
 

@@ -8,23 +8,10 @@ use pythonize::pythonize;
 
 use crate::Object;
 use crate::settings::{Settings, Thresholds};
-use crate::source::{Source, without_empty_path};
+use crate::source::Source;
 
 /// The warnings that tell of damage.
 type Damage = Vec<&'static str>;
-
-#[pyfunction]
-pub fn analyze(py: Python<'_>, source: Source, settings: Settings) -> PyResult<Object<'_>> {
-    let record = source.work_on(py, &settings, |item, options| item.analyze(options))?;
-    Ok(pythonize(py, &without_empty_path(record))?)
-}
-
-/// Never fails for the file's sake: the record tells of an error.
-#[pyfunction]
-pub fn record(py: Python<'_>, source: Source, settings: Settings) -> PyResult<Object<'_>> {
-    let record = source.work_on(py, &settings, |item, options| Ok(item.record(options)))?;
-    Ok(pythonize(py, &without_empty_path(record))?)
-}
 
 /// The fits, or the counts behind them.
 #[pyfunction]

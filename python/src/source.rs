@@ -104,7 +104,7 @@ pub fn without_empty_path(mut record: Record) -> Record {
     record
 }
 
-fn exception(item: &Item, error: Error) -> PyErr {
+pub fn exception(item: &Item, error: Error) -> PyErr {
     let refusal = (error.kind() == ErrorKind::Io).then(|| system_refusal(item.path())).flatten();
     match item.name() {
         name if name.is_empty() => Unreadable::new_err(error.to_string()),

@@ -16,7 +16,7 @@ import pyarrow.parquet as pq  # noqa: E402
 from pyarrow.fs import LocalFileSystem, SubTreeFileSystem  # noqa: E402
 
 import jpegauge.ray  # noqa: E402
-from jpegauge import _jobs, _native, _sources, _tables  # noqa: E402
+from jpegauge import _jobs, _sources, _tables  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore::jpegauge.LeftOutWarning")
 ODD_NAMES = ["a b.jpg", "c#1.jpg", "100%.jpg", "50%25.jpg", "größe.jpg", "why?.jpg"]
@@ -46,6 +46,15 @@ def test_the_jobs_rows_equal_the_command_lines(mixed, records, monkeypatch, tmp_
     expected = records(mixed, mixed / "missing.jpg")
     assert {row["status"] for row in expected} == {"ok", "partial", "error"}
     assert run_job(monkeypatch, tmp_path, mixed, mixed / "missing.jpg") == by_path(expected)
+
+
+def test_the_job_writes_the_chosen_fields_alone(mixed, records, monkeypatch, tmp_path):
+    arguments = [str(mixed / "whole.tar"), "--fields", "quality,path,error"]
+    monkeypatch.setattr(sys, "argv", ["job", "--output", str(tmp_path), *arguments])
+    jpegauge.ray.main()
+    table = pq.read_table(tmp_path)
+    assert table.column_names == ["quality", "path", "error"]
+    assert by_path(table.to_pylist()) == by_path(records(*arguments))
 
 
 def test_paths_may_come_from_a_list(mixed, records, monkeypatch, tmp_path):
@@ -100,7 +109,7 @@ def test_odd_names_are_read_from_a_remote_file_system(odd, monkeypatch):
             for task in tasks
             for row in _jobs.rows_of(task, None, settings, _tables.Choice())
         ]
-        rows = [_native.record(picture, settings) for picture in pictures]
+        rows = list(jpegauge.analyze_many(pictures))
         assert [(row["path"], row["status"]) for row in rows] == [(name, "ok") for name in names]
 
 
