@@ -38,6 +38,13 @@ test("records have the command line's fields, in its order, to nine digits", () 
   });
 });
 
+test("fields chooses what a record has", () => {
+  const record = analyze(photo, { fields: ["quality", "width"] });
+  assert.equal(JSON.stringify(record), '{"quality":92,"width":384}');
+  assert.throws(() => analyze(photo, { fields: ["qualty"] }), /did you mean quality\?/);
+  assert.throws(() => analyze(photo, { fields: "quality" }), TypeError);
+});
+
 test("pixels are decoded only if they are asked for", () => {
   assert.equal(analyze(small).wang_score, null);
   const [expected] = native("--pixel", inCorpus("small-baseline.jpg"));

@@ -1,5 +1,6 @@
 // The arguments of the package's functions, and their checks.
 
+import type { FileRecord } from "./fields.ts";
 import type { Choices } from "./request.ts";
 
 /** The whole of a file. Node's `Buffer` is one. */
@@ -19,7 +20,9 @@ export interface Options {
   limits?: Limits;
 }
 
-export interface AnalyzeOptions extends Options {
+export interface AnalyzeOptions<Name extends keyof FileRecord = keyof FileRecord> extends Options {
+  /** Give only these fields, in this order, and do only the work that they need. */
+  fields?: readonly Name[];
   /**
    * Also decode the pixels, which finds saves that were followed by a crop or a resize, and gives
    * the spatial metrics. With `"auto"`, only files that hint at such a save are decoded.
@@ -54,6 +57,10 @@ const SCORE: Rule = [
   "a number from 0 to 100",
   (value) => typeof value === "number" && value >= 0 && value <= 100,
 ];
+const NAMES: Rule = [
+  "an array of names",
+  (value) => Array.isArray(value) && value.every((name) => typeof name === "string"),
+];
 const PIXEL: Rule = ['true, false or "auto"', (value) => value === "auto" || FLAG[1](value)];
 
 /** A misspelt option is refused, since it would otherwise be ignored in silence. */
@@ -77,8 +84,9 @@ export function limitsOf(options: Options, rules: Record<string, Rule> = {}): Ch
 }
 
 export function analyzeChoices(options: AnalyzeOptions): Choices {
-  const limits = limitsOf(options, { pixel: PIXEL });
-  return { ...limits, pixel: options.pixel === true, pixel_for_suspects: options.pixel === "auto" };
+  const limits = limitsOf(options, { fields: NAMES, pixel: PIXEL });
+  const { fields, pixel } = options;
+  return { ...limits, fields, pixel: pixel === true, pixel_for_suspects: pixel === "auto" };
 }
 
 export function shrinkChoices(options: ShrinkOptions): Choices {

@@ -27,9 +27,13 @@ const engine = new Engine(await load());
  * The record of a JPEG, with the command line's fields. A PNG, BMP, TIFF, PNM or WebP picture is
  * searched for the traces of a JPEG. Damage that leaves part of a picture gives the status `partial`.
  *
- * @throws {JpegaugeError} if the bytes are no picture, are broken before it begins, or are too large.
+ * @throws {JpegaugeError} if the bytes are no picture, are broken before it begins, or are too large;
+ * or if a field is unknown.
  */
-export function analyze(file: Bytes, options: AnalyzeOptions = {}): FileRecord {
+export function analyze<Name extends keyof FileRecord = keyof FileRecord>(
+  file: Bytes,
+  options: AnalyzeOptions<Name> = {},
+): Pick<FileRecord, Name> {
   const request: Request = { call: "analyze", choices: analyzeChoices(options) };
   return engine.call<FileRecord>(request, bytesOf(file)).value;
 }

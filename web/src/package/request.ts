@@ -3,6 +3,7 @@
 import type { ShrinkOutcome } from "./fields.ts";
 
 export interface Choices {
+  fields?: readonly string[];
   pixel?: boolean;
   pixel_for_suspects?: boolean;
   max_pixels?: number;

@@ -2,7 +2,7 @@
 
 use jpegauge::internals::live_page;
 use jpegauge::shrink::shrink;
-use jpegauge::{EarlierSaveTest, Error, ErrorKind, LambdaRow, LambdaTable, Maps, Region};
+use jpegauge::{Analysis, EarlierSaveTest, Error, ErrorKind, LambdaRow, LambdaTable, Maps, Region};
 use serde_json::{Value, json};
 
 use crate::request::{Call, Request};
@@ -25,7 +25,10 @@ pub fn to(request: Request, file: &[u8]) -> Vec<Vec<u8>> {
 fn answer(Request { call, choices, path, cause }: Request, file: &[u8]) -> Result<Reply, Error> {
     let (options, target) = (choices.options(), choices.target());
     let value = match call {
-        Call::Analyze => json!(jpegauge::try_analyze(file, &options)?),
+        Call::Analyze => {
+            let fields = choices.fields()?;
+            json!(fields.row(&Analysis::new(file, &options)?.record_of(&fields)?))
+        }
         Call::LambdaTable => lambda_table(&jpegauge::lambda_table(file, &options)?),
         Call::Maps => return Ok(maps(&jpegauge::maps(file, &options)?)),
         Call::Shrink => {

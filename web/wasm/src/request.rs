@@ -2,7 +2,7 @@
 
 use jpegauge::advice::DEFAULT_TARGET;
 use jpegauge::shrink::{Aim, Settings};
-use jpegauge::{Caller, Options};
+use jpegauge::{Caller, Error, Fields, Options};
 use serde::Deserialize;
 
 #[derive(Deserialize)]
@@ -36,6 +36,7 @@ pub enum Call {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 pub struct Choices {
+    fields: Option<Vec<String>>,
     pixel: bool,
     pixel_for_suspects: bool,
     max_pixels: Option<u64>,
@@ -58,6 +59,10 @@ impl Choices {
         limits.max_bytes = self.max_bytes.unwrap_or(limits.max_bytes);
         limits.max_scans = self.max_scans.unwrap_or(limits.max_scans);
         options
+    }
+
+    pub fn fields(&self) -> Result<Fields, Error> {
+        self.fields.as_ref().map_or_else(|| Ok(Fields::default()), Fields::new)
     }
 
     pub fn target(&self) -> f64 {
