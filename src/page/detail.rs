@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::rounding::rounded;
+use crate::words::action::{self, Tools, what_to_do};
 use crate::{Analysis, Fact, LambdaRow, Record, explain};
 
 /// Histograms are cut where this share of the non-zero values lies beyond.
@@ -36,6 +37,15 @@ impl Detail {
                 .collect(),
             frequencies: table.iter().flat_map(|table| &table.rows).map(Frequency::new).collect(),
         }
+    }
+
+    /// With advice that names no command.
+    pub fn for_app(mut self, record: &Record) -> Self {
+        let fact = self.facts.iter_mut().find(|fact| fact.label == action::LABEL);
+        if let (Some(fact), Some(text)) = (fact, what_to_do(record, Tools::App)) {
+            fact.text = text.to_owned();
+        }
+        self
     }
 }
 

@@ -51,7 +51,7 @@ pub fn detail(file: &[u8], options: &Options) -> Result<Value, Error> {
     let analysis = Analysis::new(file, options)?.prepared_for(Summary::DETAIL_PRODUCTS);
     let (summary, maps) = Summary::new(&analysis, None)?;
     let (detail, pictures) = summary.in_detail(&analysis, maps.as_ref(), || decode(file, options));
-    Ok(json!({"detail": detail, "pictures": pictures.unwrap_or_default()}))
+    Ok(json!({"detail": detail.for_app(&summary.record), "pictures": pictures.unwrap_or_default()}))
 }
 
 fn row_by(

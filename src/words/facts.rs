@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::action::what_to_do;
+use super::action::{self, Tools, what_to_do};
 use super::{encoder, history, listed};
 use crate::warning::Warning;
 use crate::{Record, Status, Verdict, warning_meaning};
@@ -22,7 +22,7 @@ pub fn explain(record: &Record) -> Vec<Fact> {
     let lines = [
         ("Verdict", Some(Verdict::of(record).to_string())),
         ("Error", record.error.clone()),
-        ("What to do", what_to_do(record).map(str::to_owned)),
+        (action::LABEL, what_to_do(record, Tools::CommandLine).map(str::to_owned)),
         ("Damage", damage(record)),
         ("PSNR", psnr(record)),
         ("Overall", overall(record)),

@@ -1,6 +1,6 @@
 //! A record in words, so that the terminal, the report and Python say the same.
 
-mod action;
+pub(crate) mod action;
 mod encoder;
 mod facts;
 mod history;

@@ -1,7 +1,9 @@
 //! Verdicts and explanations.
 
-use jpegauge::{Grade, Record, Status, Verdict, analyze, explain};
-use testkit::corpus;
+use jpegauge::internals::live_page;
+use jpegauge::{Grade, Options, Record, Status, Verdict, analyze, explain};
+use testkit::libjpeg::{Settings, encode};
+use testkit::{corpus, dead_leaves};
 
 /// A sound file, with the findings that a test sets and no others.
 pub fn scored(score: f64) -> Record {
@@ -15,6 +17,17 @@ pub fn scored(score: f64) -> Record {
 
 fn line(record: &Record, label: &str) -> String {
     explain(record).into_iter().find(|fact| fact.label == label).expect(label).text
+}
+
+#[test]
+fn the_app_advises_no_command() {
+    let file = encode(
+        &dead_leaves(256, 192, 1),
+        Settings { sampling: Some((1, 1)), ..Settings::libjpeg(98) },
+    );
+    assert!(line(&analyze(&file), "What to do").contains("`jpegauge shrink`"));
+    let detail = live_page::detail(&file, &Options::default()).unwrap().to_string();
+    assert!(detail.contains("can be made smaller") && !detail.contains("jpegauge"));
 }
 
 #[test]

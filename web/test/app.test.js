@@ -74,6 +74,8 @@ for (const browser of BROWSERS) {
       assert.ok(
         (await tab.texts("dd")).some((dd) => dd.startsWith(expected.ssimulacra2.toFixed(1))),
       );
+      assert.match((await tab.texts(".action"))[0], /^Keep it/);
+      assert.doesNotMatch((await tab.texts(".file"))[0], /jpegauge|--pixel/);
       assert.equal((await tab.texts(".heat button")).length, 3 * 64);
       const { width, height } = await tab.pixels(".errors");
       assert.deepEqual([width, height], [48, 32]);
@@ -119,6 +121,10 @@ for (const browser of BROWSERS) {
       await textLike(tab, STATUS, /^Analyzed 5 files/);
       assert.deepEqual((await tab.names()).sort(), Object.keys(FILES).sort());
       assert.match((await tab.texts(".overview .verdict"))[0], /2 unreadable, 1 damaged/);
+      assert.match(
+        (await tab.texts(".overview > .advice"))[0],
+        /^Shrinking them to a score of 80 /,
+      );
       const table = `${await saved(tab, "Save CSV", "jpegauge-files.csv")}`;
       assert.match(table, /^phone\.heic,unreadable,.*not a JPEG: this is a HEIC picture/m);
       assert.match(table, /^notes\.txt,unreadable,.*not a JPEG: this is a text file/m);

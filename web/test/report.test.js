@@ -381,7 +381,7 @@ for (const name of harness.BROWSERS) {
     test("one file has its curve, its steps and the histogram of any frequency", async () => {
       await tab.open(report("mixed/pillow/good.jpg", "--target", "70"));
       assert.ok((await tab.texts("circle.first")).length > 50);
-      assert.deepEqual(await tab.texts("circle.fit"), ["after jpegauge shrink"]);
+      assert.deepEqual(await tab.texts("circle.fit"), ["after shrinking"]);
       // Annex K's first row, at quality 92.
       assert.deepEqual(
         (await tab.texts(".heat button")).slice(0, 8).map(Number),

@@ -295,6 +295,12 @@
       range(frequencies.length / 64).map((index) => html("option", {}, names[index] ?? `${index}`))
     );
     return [
+      html(
+        "h3",
+        {},
+        "By frequency ",
+        html("small", {}, "The 64 coefficients of JPEG's 8 × 8 blocks.")
+      ),
       html("div", { class: "controls" }, html("label", {}, "Component ", choice)),
       maps,
       histogram2
@@ -500,7 +506,8 @@
       file.first_quality !== null && `saved before at quality ${file.first_quality}`,
       file.regions > 0 && `${counted(file.regions, "region")} without an earlier save`,
       isEnlarged(file) && `enlarged or blurred ${fixed(file.enlargement, 1)} times`,
-      earlierLoss(file)
+      earlierLoss(file),
+      file.verdict.is_suspect && "may have lost more than its score counts"
     ];
     const sentences = findings.map(
       (text, index) => text ? `${index ? text.charAt(0).toUpperCase() : text.charAt(0)}${text.slice(1)}.` : ""
@@ -549,6 +556,8 @@
   }
 
   // src/page/file.ts
+  var ACTION = "What to do";
+  var CURVE_DEPTH = 40;
   function scoreScale(file, legend) {
     const { ssimulacra2: score, ssimulacra2_low: low, ssimulacra2_high: high } = file;
     if (score === null || low === null || high === null) return null;
@@ -568,14 +577,19 @@
       svg("rect", { class: "first", x: x(score) - 1, y: 3, width: 2, height: 26 })
     );
   }
+  function whatToDo(facts) {
+    const parts = facts.find(({ label }) => label === ACTION)?.text.split("`") ?? [];
+    return parts.map((part, index) => index % 2 === 1 ? html("code", {}, part) : part);
+  }
   function factList(facts) {
-    const shown = facts.filter(({ label }) => label !== "Verdict");
+    const shown = facts.filter(({ label }) => label !== "Verdict" && label !== ACTION);
     const entries = shown.map(({ label, text }) => [html("dt", {}, label), html("dd", {}, text)]);
     return html("dl", {}, entries);
   }
-  function sizeCurve(file, curve, target) {
+  function sizeCurve(file, whole2, target) {
     const { bytes, ssimulacra2, new_bytes, new_ssimulacra2 } = file;
-    if (curve.length === 0 || bytes === null || ssimulacra2 === null) return null;
+    if (whole2.length === 0 || bytes === null || ssimulacra2 === null) return null;
+    const curve = whole2.filter(([, , score]) => score >= Math.min(target, ssimulacra2) - CURVE_DEPTH);
     const isShrunk = file.action !== "kept" && new_bytes !== null && new_ssimulacra2 !== null;
     const [lowest, highest] = extent([target, ssimulacra2, ...curve.map(([, , score]) => score)]);
     const largest = 1.05 * Math.max(bytes, ...curve.map(([, size]) => size)) / 1e3;
@@ -592,7 +606,7 @@
           const title = `quality ${quality}: ${fileSize(size)}, ${fixed(score, 1)}`;
           return circle("first", at(size, score), 2, title);
         }),
-        isShrunk && circle("fit", at(new_bytes, new_ssimulacra2), 5, "after jpegauge shrink"),
+        isShrunk && circle("fit", at(new_bytes, new_ssimulacra2), 5, "after shrinking"),
         dots("second", [at(bytes, ssimulacra2)], 4)
       ];
     });
@@ -611,7 +625,9 @@
   function fileView(file, context, close) {
     const { source, legend } = context;
     const [pictures, lead, frequencies] = [html("div"), html("div", { class: "lead" }), html("div")];
+    const action = html("p", { class: "action" });
     const show = (known2) => {
+      replace(action, whatToDo(known2?.facts ?? []));
       replace(pictures, pictureCards(file, context));
       replace(lead, figures(file, known2, legend));
       replace(frequencies, known2 && known2.frequencies.length > 0 && frequencyView(known2, legend));
@@ -631,6 +647,7 @@
         close && button("Close", close, { class: "plain", "aria-keyshortcuts": "Escape" })
       ),
       html("p", { class: `verdict ${tone(file)}` }, file.verdict.sentence),
+      action,
       shrinking && html("p", { class: "advice" }, shrinking),
       pictures,
       lead,
@@ -763,7 +780,7 @@
     {
       label: "Worth shrinking",
       word: "shrink",
-      hint: "jpegauge shrink would make it smaller",
+      hint: "It can be made smaller, and still keep the target score",
       test: (file) => savedBytes(file) > 0
     }
   ];
@@ -856,7 +873,7 @@
     },
     {
       title: "Can save",
-      hint: "With jpegauge shrink",
+      hint: "By shrinking it",
       startsDescending: true,
       key: (file) => savedBytes(file) || null,
       text: (file) => savedBytes(file) > 0 ? fileSize(savedBytes(file)) : MISSING
@@ -1134,7 +1151,7 @@
       ...some("damaged", (file) => file.verdict.is_damage),
       ...some("with flaws that show", hasVisibleFlaws),
       ...some("saved as a JPEG before", (file) => file.first_quality !== null),
-      ...some("suspected of more loss than their score counts", (file) => file.verdict.is_suspect)
+      ...some("possibly worse than their score", (file) => file.verdict.is_suspect)
     ];
     return html(
       "p",
@@ -1255,11 +1272,11 @@
       const folder2 = commonFolder(paths, legend.separators);
       const tiles = worst.map((file) => tile(file, context, this.#opener));
       const pick = (filter) => this.#list.pick(filter);
-      const command = html("code", {}, `jpegauge shrink --target ${legend.target}`);
+      const shrinking = context.source.tools ? `Shrinking them to a score of ${legend.target}` : html("code", {}, `jpegauge shrink --target ${legend.target}`);
       replace(
         this.#overview,
         headline(files2, folder2, pick),
-        savings !== null && html("p", { class: "advice" }, command, ` would save ${savings}`),
+        savings !== null && html("p", { class: "advice" }, shrinking, ` would save ${savings}`),
         tiles.length > 0 && [
           html("h2", {}, "The worst pictures ", html("small", {}, "Pick one to see it.")),
           html("div", { class: "gallery" }, tiles)

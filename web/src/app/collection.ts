@@ -2,7 +2,7 @@
 
 import type { Detail, FileRow, Legend, Pictures, Results, Source } from "../page/data.ts";
 import type { Child } from "../page/dom.ts";
-import { fileSize, fixed, whole } from "../page/numbers.ts";
+import { fileSize, fixed } from "../page/numbers.ts";
 import { expand, type StoredRows } from "../page/rows.ts";
 import { sorted, VERDICT } from "../page/table.ts";
 import { savedBytes } from "../page/words.ts";
@@ -28,17 +28,14 @@ interface Opened {
   shrinker?: Shrinker;
 }
 
-/** In the words of `jpegauge shrink`. */
 function savings(rows: FileRow[]): string | null {
   const shrunk = rows.filter((row) => row.action !== null);
   if (shrunk.length === 0) return null;
   const sum = (part: (row: FileRow) => number) => shrunk.reduce((all, row) => all + part(row), 0);
   const [saved, bytes] = [sum(savedBytes), sum((row) => row.bytes ?? 0)];
-  const counts = ["requantized", "optimized", "kept"].map(
-    (action) => `${whole(sum((row) => Number(row.action === action)))} ${action}`,
-  );
   const share = fixed((100 * saved) / bytes, 0);
-  return `${fileSize(saved)} of ${fileSize(bytes)} (${share}%): ${counts.join(", ")}.`;
+  const how = saved > 0 ? " Open a file to shrink it." : "";
+  return `${fileSize(saved)} of ${fileSize(bytes)} (${share}%).${how}`;
 }
 
 export class Collection implements Source {

@@ -121,7 +121,7 @@ export interface Results {
   files: FileRow[];
   /** The files to put at the top. */
   worst: FileRow[];
-  /** What `shrink` would save in all, as it prints it. */
+  /** What `shrink` would save in all, as the end of a sentence. */
   savings: string | null;
 }
 

@@ -9,6 +9,11 @@ import { extent, fileSize, fixed } from "./numbers.ts";
 import { pictureCards } from "./pictures.ts";
 import { rowFacts, shrinkSentence, tone } from "./words.ts";
 
+/** The fact that stands under the verdict, and not among the figures. */
+const ACTION = "What to do";
+/** The curve of sizes ends so far below the target or the file's score. Nobody would go lower. */
+const CURVE_DEPTH = 40;
+
 /** The estimate and its interval, on the steps of the published scale. */
 function scoreScale(file: FileRow, legend: Legend): Child {
   const { ssimulacra2: score, ssimulacra2_low: low, ssimulacra2_high: high } = file;
@@ -30,15 +35,22 @@ function scoreScale(file: FileRow, legend: Legend): Child {
   );
 }
 
+/** Its text has commands between backticks. */
+function whatToDo(facts: Fact[]): Child {
+  const parts = facts.find(({ label }) => label === ACTION)?.text.split("`") ?? [];
+  return parts.map((part, index) => (index % 2 === 1 ? html("code", {}, part) : part));
+}
+
 function factList(facts: Fact[]): HTMLElement {
-  const shown = facts.filter(({ label }) => label !== "Verdict");
+  const shown = facts.filter(({ label }) => label !== "Verdict" && label !== ACTION);
   const entries = shown.map(({ label, text }) => [html("dt", {}, label), html("dd", {}, text)]);
   return html("dl", {}, entries);
 }
 
-function sizeCurve(file: FileRow, curve: Detail["curve"], target: number): Child {
+function sizeCurve(file: FileRow, whole: Detail["curve"], target: number): Child {
   const { bytes, ssimulacra2, new_bytes, new_ssimulacra2 } = file;
-  if (curve.length === 0 || bytes === null || ssimulacra2 === null) return null;
+  if (whole.length === 0 || bytes === null || ssimulacra2 === null) return null;
+  const curve = whole.filter(([, , score]) => score >= Math.min(target, ssimulacra2) - CURVE_DEPTH);
   const isShrunk = file.action !== "kept" && new_bytes !== null && new_ssimulacra2 !== null;
   const [lowest, highest] = extent([target, ssimulacra2, ...curve.map(([, , score]) => score)]);
   const largest = (1.05 * Math.max(bytes, ...curve.map(([, size]) => size))) / 1000;
@@ -56,7 +68,7 @@ function sizeCurve(file: FileRow, curve: Detail["curve"], target: number): Child
         const title = `quality ${quality}: ${fileSize(size)}, ${fixed(score, 1)}`;
         return circle("first", at(size, score), 2, title);
       }),
-      isShrunk && circle("fit", at(new_bytes, new_ssimulacra2), 5, "after jpegauge shrink"),
+      isShrunk && circle("fit", at(new_bytes, new_ssimulacra2), 5, "after shrinking"),
       dots("second", [at(bytes, ssimulacra2)], 4),
     ];
   });
@@ -78,7 +90,9 @@ function figures(file: FileRow, detail: Detail | null, legend: Legend): Child {
 export function fileView(file: FileRow, context: Context, close?: () => void): HTMLElement {
   const { source, legend } = context;
   const [pictures, lead, frequencies] = [html("div"), html("div", { class: "lead" }), html("div")];
+  const action = html("p", { class: "action" });
   const show = (known: Detail | null) => {
+    replace(action, whatToDo(known?.facts ?? []));
     replace(pictures, pictureCards(file, context));
     replace(lead, figures(file, known, legend));
     replace(frequencies, known && known.frequencies.length > 0 && frequencyView(known, legend));
@@ -99,6 +113,7 @@ export function fileView(file: FileRow, context: Context, close?: () => void): H
       close && button("Close", close, { class: "plain", "aria-keyshortcuts": "Escape" }),
     ),
     html("p", { class: `verdict ${tone(file)}` }, file.verdict.sentence),
+    action,
     shrinking && html("p", { class: "advice" }, shrinking),
     pictures,
     lead,

@@ -72,7 +72,7 @@ export const KINDS: Kind[] = [
   {
     label: "Worth shrinking",
     word: "shrink",
-    hint: "jpegauge shrink would make it smaller",
+    hint: "It can be made smaller, and still keep the target score",
     test: (file) => savedBytes(file) > 0,
   },
 ];

@@ -132,6 +132,12 @@ export function frequencyView({ frequencies, color }: Detail, legend: Legend): C
     range(frequencies.length / 64).map((index) => html("option", {}, names[index] ?? `${index}`)),
   );
   return [
+    html(
+      "h3",
+      {},
+      "By frequency ",
+      html("small", {}, "The 64 coefficients of JPEG's 8 × 8 blocks."),
+    ),
     html("div", { class: "controls" }, html("label", {}, "Component ", choice)),
     maps,
     histogram,

@@ -31,7 +31,7 @@ export function headline(files: FileRow[], folder: string, pick: Pick): HTMLElem
     ...some("damaged", (file) => file.verdict.is_damage),
     ...some("with flaws that show", hasVisibleFlaws),
     ...some("saved as a JPEG before", (file) => file.first_quality !== null),
-    ...some("suspected of more loss than their score counts", (file) => file.verdict.is_suspect),
+    ...some("possibly worse than their score", (file) => file.verdict.is_suspect),
   ];
   return html(
     "p",

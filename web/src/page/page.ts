@@ -36,11 +36,13 @@ export class Page {
     const folder = commonFolder(paths, legend.separators);
     const tiles = worst.map((file) => tile(file, context, this.#opener));
     const pick = (filter: Filter) => this.#list.pick(filter);
-    const command = html("code", {}, `jpegauge shrink --target ${legend.target}`);
+    const shrinking = context.source.tools
+      ? `Shrinking them to a score of ${legend.target}`
+      : html("code", {}, `jpegauge shrink --target ${legend.target}`);
     replace(
       this.#overview,
       headline(files, folder, pick),
-      savings !== null && html("p", { class: "advice" }, command, ` would save ${savings}`),
+      savings !== null && html("p", { class: "advice" }, shrinking, ` would save ${savings}`),
       tiles.length > 0 && [
         html("h2", {}, "The worst pictures ", html("small", {}, "Pick one to see it.")),
         html("div", { class: "gallery" }, tiles),

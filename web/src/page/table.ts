@@ -65,7 +65,7 @@ export const COLUMNS: Column[] = [
   },
   {
     title: "Can save",
-    hint: "With jpegauge shrink",
+    hint: "By shrinking it",
     startsDescending: true,
     key: (file) => savedBytes(file) || null,
     text: (file) => (savedBytes(file) > 0 ? fileSize(savedBytes(file)) : MISSING),

@@ -46,6 +46,7 @@ export function notes(file: FileRow, legend: Legend): string {
     file.regions > 0 && `${counted(file.regions, "region")} without an earlier save`,
     isEnlarged(file) && `enlarged or blurred ${fixed(file.enlargement, 1)} times`,
     earlierLoss(file),
+    file.verdict.is_suspect && "may have lost more than its score counts",
   ];
   // An error may start with a name, which must keep its case.
   const sentences = findings.map((text, index) =>
