@@ -38,11 +38,10 @@ pub(crate) trait Cpu: Copy + Send + Sync + 'static {
         }
     }
 
-    /// A bit for each of `words` that has some of `wanted` set, or none of `unwanted`.
+    /// The bit with that index, of each of `words`.
     #[inline(always)]
-    fn test(self, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
-        let passes = |word: u32| (word & wanted != 0) | (word & unwanted == 0);
-        (0..16).fold(0, |mask, lane| mask | u16::from(passes(words[lane])) << lane)
+    fn test(self, words: [u32; 16], bit: u32) -> u16 {
+        (0..16).fold(0, |mask, lane| mask | ((words[lane] >> bit & 1) as u16) << lane)
     }
 
     /// Writes the `words` that have a bit in `mask` to the front of `kept`. All sixteen elements may be

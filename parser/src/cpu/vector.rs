@@ -4,9 +4,9 @@ use fearless_simd::prelude::*;
 use fearless_simd::{i16x32, mask16x32, u32x16};
 
 #[inline(always)]
-pub fn test(cpu: impl Simd, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
+pub fn test(cpu: impl Simd, words: [u32; 16], bit: u32) -> u16 {
     let words: u32x16<_> = words.simd_into(cpu);
-    (!(words & wanted).simd_eq(0) | (words & unwanted).simd_eq(0)).to_bitmask() as u16
+    (words << (31 - bit)).cast_signed().simd_lt(0).to_bitmask() as u16
 }
 
 #[inline(always)]

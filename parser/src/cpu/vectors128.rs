@@ -22,8 +22,8 @@ impl<S: Simd> Cpu for Vectors128<S> {
     }
 
     #[inline(always)]
-    fn test(self, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
-        vector::test(self.0, words, wanted, unwanted)
+    fn test(self, words: [u32; 16], bit: u32) -> u16 {
+        vector::test(self.0, words, bit)
     }
 
     #[inline(always)]
@@ -96,7 +96,7 @@ mod tests {
             cpu.list_indices(100, mask, &mut indices);
             cpu.refine(&mut values, rng.u64(..), 2);
             let count = mask.count_ones() as usize;
-            format!("{:?}", (&kept[..count], &indices[..count], values, cpu.test(words, 0x300, 3)))
+            format!("{:?}", (&kept[..count], &indices[..count], values, cpu.test(words, 20)))
         }
         for mask in (0..=u16::MAX).step_by(23) {
             let found = dispatch!(Level::new(), simd => results(Vectors128(simd), mask));

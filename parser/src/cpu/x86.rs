@@ -40,8 +40,8 @@ impl Cpu for Avx2 {
     }
 
     #[inline(always)]
-    fn test(self, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
-        vector::test(self, words, wanted, unwanted)
+    fn test(self, words: [u32; 16], bit: u32) -> u16 {
+        vector::test(self, words, bit)
     }
 
     #[inline(always)]
@@ -110,8 +110,8 @@ impl Cpu for Avx512 {
     }
 
     #[inline(always)]
-    fn test(self, words: [u32; 16], wanted: u32, unwanted: u32) -> u16 {
-        vector::test(self, words, wanted, unwanted)
+    fn test(self, words: [u32; 16], bit: u32) -> u16 {
+        vector::test(self, words, bit)
     }
 
     #[inline(always)]

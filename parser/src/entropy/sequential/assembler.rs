@@ -2,23 +2,28 @@
 
 use std::ops::Range;
 
-use super::token::{
-    Break, PAST_BLOCK, SIZE_FIELD, SlotComponents, Token, ZIGZAG_FIELD, coefficient, find_break,
-};
-use crate::cpu::Cpu;
+use fearless_simd::dispatch;
+
+use super::conversion::{SlotComponents, convert};
+use super::token::{Break, KEPT_SHIFT, Token, find_break};
+use crate::cpu::{Cpu, simd_level};
 use crate::entropy::layout::Layout;
 use crate::entropy::restart::Intervals;
 use crate::sink::{BlockRow, Coefficient, Sink, unpack};
 use crate::{Frame, Warning};
 
+/// Holds a batch and an unfinished MCU before it. As a power of two, it bounds an index without a
+/// branch.
+const LIMIT: usize = 4096;
 /// Tokens taken at a time: few enough to stay in the first-level cache until the sink has them.
-const BATCH: usize = 2048;
-/// A batch, an unfinished MCU before it, and room to write a vector past the end.
-const CAPACITY: usize = BATCH + 10 * 64 + 32;
+const BATCH: usize = LIMIT - 12 * 64;
+/// With room to write a vector past the end.
+const CAPACITY: usize = LIMIT + 16;
 
 pub(super) struct Assembler<'a> {
     frame: &'a Frame,
     layout: &'a Layout,
+    components: SlotComponents,
     sink: &'a mut dyn Sink,
     warnings: &'a mut Vec<Warning>,
     intervals: Intervals<'a>,
@@ -50,6 +55,7 @@ impl<'a> Assembler<'a> {
         Self {
             frame,
             layout,
+            components: SlotComponents::new(layout),
             sink,
             warnings,
             intervals,
@@ -142,7 +148,6 @@ impl<'a> Assembler<'a> {
     /// Appends the DC differences and the AC values that are not zero, and notes where blocks start.
     #[inline(always)]
     fn convert(&mut self, cpu: impl Cpu, tokens: &[Token]) {
-        let components = SlotComponents::new(self.layout);
         let (groups, rest) = tokens.as_chunks::<16>();
         let mut last = [Token::PADDING; 16];
         last[..rest.len()].copy_from_slice(rest);
@@ -153,8 +158,8 @@ impl<'a> Assembler<'a> {
                 for lane in 0..16 {
                     words[lane] = group[lane].word();
                 }
-                let kept = cpu.test(words, SIZE_FIELD, ZIGZAG_FIELD);
-                cpu.compress(words, kept, &mut self.coefficients[count..count + 16]);
+                let kept = cpu.test(words, KEPT_SHIFT);
+                cpu.compress(words, kept, &mut self.coefficients[count % LIMIT..][..16]);
                 count += kept.count_ones() as usize;
             }
         }
@@ -162,17 +167,18 @@ impl<'a> Assembler<'a> {
 
         self.coefficients[count..count + 16].fill(Token::PADDING.word());
         let groups = self.coefficients[first..count + 15].as_chunks_mut::<16>().0;
-        let (mut starts, mut seen) = (self.start_count, [0; 16]);
-        for (words, first) in groups.iter_mut().zip((first as u32..).step_by(16)) {
-            let dc = cpu.test(*words, 0, ZIGZAG_FIELD);
-            cpu.list_indices(first, dc, &mut self.starts[starts..starts + 16]);
+        let (components, dc_masks) = (self.components, &mut [0; LIMIT / 16][..groups.len()]);
+        self.has_run_overflow |=
+            dispatch!(simd_level(), simd => convert(simd, groups, components, dc_masks));
+        let mut starts = self.start_count;
+        for (group, &dc) in (0..).zip(&*dc_masks) {
+            cpu.list_indices(
+                first as u32 + 16 * group,
+                dc,
+                &mut self.starts[starts % LIMIT..][..16],
+            );
             starts += dc.count_ones() as usize;
-            for (word, seen) in words.iter_mut().zip(&mut seen) {
-                *seen |= *word;
-                *word = coefficient(*word, components);
-            }
         }
-        self.has_run_overflow |= seen.iter().fold(0, |all, word| all | word) & PAST_BLOCK != 0;
         self.start_count = starts;
     }
 
@@ -186,7 +192,7 @@ impl<'a> Assembler<'a> {
             let dc = &mut self.dc[index * count..][..slot.across * slot.down * count];
             let run = DcRun { starts: &starts[index..], stride: slots.len(), count, dc };
             let (coefficients, prediction) =
-                (&mut self.coefficients, &mut self.predictions[slot.index_in_scan]);
+                (&self.coefficients, &mut self.predictions[slot.index_in_scan]);
             // The usual shapes are spelt out, so that their loops unroll.
             match (slot.across, slot.down) {
                 (1, 1) => run.undo_prediction(1, 1, coefficients, prediction),
@@ -194,6 +200,10 @@ impl<'a> Assembler<'a> {
                 (2, 2) => run.undo_prediction(2, 2, coefficients, prediction),
                 (across, down) => run.undo_prediction(across, down, coefficients, prediction),
             }
+        }
+        // Filler takes the place of the differences. In the loop above, its stores would hold up the loads.
+        for &start in &starts[..starts.len() - 1] {
+            self.coefficients[start as usize % LIMIT] = 0;
         }
         for (index, slot) in slots.iter().enumerate().filter(|(_, slot)| slot.x == 0) {
             let component = &self.frame.components[slot.component];
@@ -252,13 +262,13 @@ struct DcRun<'a> {
 }
 
 impl DcRun<'_> {
-    /// Adds up the differences (F.2.1.3.1), and leaves filler in their place.
+    /// Adds up the differences (F.2.1.3.1).
     #[inline(always)]
     fn undo_prediction(
         self,
         across: usize,
         down: usize,
-        coefficients: &mut [Coefficient; CAPACITY],
+        coefficients: &[Coefficient; CAPACITY],
         prediction: &mut i16,
     ) {
         let mut value = *prediction;
@@ -267,8 +277,7 @@ impl DcRun<'_> {
             for y in 0..down {
                 let row = &mut self.dc[(y * self.count + mcu) * across..][..across];
                 for (dc, &start) in row.iter_mut().zip(&starts[y * across..]) {
-                    let (.., difference) =
-                        unpack(std::mem::take(&mut coefficients[start as usize]));
+                    let (.., difference) = unpack(coefficients[start as usize % LIMIT]);
                     value = value.wrapping_add(difference);
                     *dc = value;
                 }

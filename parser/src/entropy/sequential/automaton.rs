@@ -25,6 +25,7 @@
 //! block has ended. Where only one symbol fits the eleven bits, the first token is filler.
 
 use std::hint::cold_path;
+use std::ops::Range;
 
 use bytemuck::Zeroable;
 
@@ -33,6 +34,7 @@ use super::lookup::{Entry, LEADING_RUN, LONGEST_ENTRY, LookupSpec};
 use super::token::{self, Pair, SLOT_SHIFT, ZIGZAG_SHIFT};
 use super::window::Window;
 use crate::Scan;
+use crate::cpu::vectorized;
 use crate::entropy::huffman::{LOOKUP_SIZE, LongCodes};
 use crate::entropy::layout::Layout;
 
@@ -75,10 +77,14 @@ impl Default for Cache {
 
 impl Cache {
     fn prepare(&mut self, index: usize, spec: LookupSpec) {
-        let fingerprint = spec.fingerprint();
-        if fingerprint != self.fingerprints[index] {
-            spec.fill(&mut self.lookups.tables[index]);
-            self.fingerprints[index] = fingerprint;
+        let (fingerprint, known) = (spec.fingerprint(), &mut self.fingerprints[index]);
+        let rest = fingerprint.iter().try_fold(&known[..], |rest, part| rest.strip_prefix(*part));
+        if rest != Some(&[]) {
+            vectorized(
+                #[inline(always)]
+                || spec.fill(&mut self.lookups.tables[index]),
+            );
+            *known = fingerprint.concat();
         }
     }
 }
@@ -129,8 +135,8 @@ impl<'a> Automaton<'a> {
         }
     }
 
-    /// Takes `N` steps with each of some cursors. They take turns, so that the look-ups of one fill
-    /// the waits of the others.
+    /// Takes `N` steps with each of some cursors, for each of the `loads`. They take turns, so that the
+    /// look-ups of one fill the waits of the others.
     #[inline(always)]
     #[expect(
         clippy::needless_range_loop,
@@ -140,12 +146,13 @@ impl<'a> Automaton<'a> {
         &self,
         window: &Window,
         cursors: &mut [Cursor; LANES],
-        pairs: [&mut [[Pair; N]; LOADS]; LANES],
+        pairs: &mut [[[Pair; N]; LOADS]; LANES],
+        loads: Range<usize>,
     ) {
         const { assert!(N <= STEPS) };
         // In registers; the compiler cannot see that storing a token leaves them alone.
         let (lookups, bytes) = (self.lookups, &window.bytes[..]);
-        for load in 0..LOADS {
+        for load in loads.start..loads.end.min(LOADS) {
             let mut bits = [0; LANES];
             for lane in 0..LANES {
                 bits[lane] = cursors[lane].peek(bytes);

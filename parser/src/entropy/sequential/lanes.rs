@@ -28,33 +28,43 @@ use std::ops::Range;
 use super::automaton::{Automaton, STEPS};
 use super::cursor::Cursor;
 use super::token::{Pair, Token};
-use super::window::{MARGIN, SENTINEL, Window};
+use super::window::{self, MARGIN, SENTINEL, Window};
 use crate::cpu::Cpu;
 
 /// Three, five and six lanes are no faster in the benchmark.
 const LANES: usize = 4;
-/// The steps taken between two looks at where the lanes are.
-const BURST: usize = 16 * STEPS;
+/// The loads of data between two looks at where the lanes are, and the steps that they serve.
+const BURST_LOADS: usize = 16;
+const BURST: usize = BURST_LOADS * STEPS;
 /// The bits that a lane runs into the next one's part; most guesses have synchronized by then.
 const OVERLAP: usize = 1024;
+/// Only a blank picture takes fewer than four bits for a step. A lane that is full stops early.
+const LANE_BURSTS: usize = 8 * window::CAPACITY / LANES / 4 / BURST;
 
 // A burst may start just short of the limit, and each step may pass a sentinel.
 const _: () = assert!(BURST * (SENTINEL.len() + 1) + 8 <= MARGIN);
 
 /// Makes and holds the tokens of one window.
-#[derive(Default)]
 pub(super) struct Tokenizer {
+    /// In one piece, so that one register points into all lanes.
+    pairs: Box<[[[Pair; STEPS]; LANE_BURSTS * BURST_LOADS]; LANES]>,
     lanes: [Lane; LANES],
 }
 
 #[derive(Default)]
 struct Lane {
-    /// Only ever grows, so that it is not cleared again for each window.
-    pairs: Vec<Pair>,
-    /// Those of `pairs` that are right.
+    /// Those of its pairs that are right.
     valid: Range<usize>,
     /// The cursor at the start, and after each burst.
     checkpoints: Vec<Cursor>,
+    /// What follows its own pairs, up to where a later lane is right.
+    bridge: Vec<[[Pair; STEPS]; BURST_LOADS]>,
+}
+
+impl Default for Tokenizer {
+    fn default() -> Self {
+        Self { pairs: bytemuck::zeroed_box(), lanes: Default::default() }
+    }
 }
 
 impl Tokenizer {
@@ -76,7 +86,10 @@ impl Tokenizer {
 
     /// The tokens, in order.
     pub fn pieces(&self) -> impl Iterator<Item = &[Token]> {
-        self.lanes.iter().map(|lane| lane.pairs[lane.valid.clone()].as_flattened())
+        let pieces = self.lanes.iter().zip(&*self.pairs).flat_map(|(lane, pairs)| {
+            [&pairs.as_flattened()[lane.valid.clone()], lane.bridge.as_flattened().as_flattened()]
+        });
+        pieces.filter(|pairs| !pairs.is_empty()).map(<[Pair]>::as_flattened)
     }
 
     #[inline(always)]
@@ -92,14 +105,12 @@ impl Tokenizer {
             lane.checkpoints.push(cursor);
         }
 
-        let mut decoded = 0;
-        while self.lanes.iter().zip(goals).any(|(lane, goal)| lane.end().position < goal) {
-            automaton.run(
-                window,
-                &mut cursors,
-                self.lanes.each_mut().map(|lane| lane.burst_at(decoded)),
-            );
-            decoded += BURST;
+        for burst in 0..LANE_BURSTS {
+            if self.lanes.iter().zip(goals).all(|(lane, goal)| lane.end().position >= goal) {
+                break;
+            }
+            let loads = burst * BURST_LOADS..(burst + 1) * BURST_LOADS;
+            automaton.run(window, &mut cursors, &mut self.pairs, loads);
             for (lane, cursor) in self.lanes.iter_mut().zip(&mut cursors) {
                 if lane.end().position < window.limit {
                     lane.checkpoints.push(*cursor);
@@ -115,12 +126,15 @@ impl Tokenizer {
     /// Settles which tokens are right, and returns the cursor after the last.
     #[inline(always)]
     fn stitch(&mut self, automaton: &Automaton, window: &Window) -> Cursor {
+        for lane in &mut self.lanes {
+            lane.valid = 0..0;
+            lane.bridge.clear();
+        }
         let [first, others @ ..] = &mut self.lanes;
         first.valid = 0..first.decoded();
         let mut cursor = first.end();
         let mut leader = first;
         for lane in others {
-            lane.valid = 0..0;
             while cursor.position < lane.end().position.min(window.limit) {
                 if let Some(index) = lane.index_of(cursor, automaton, window) {
                     lane.valid = index..lane.decoded();
@@ -128,13 +142,11 @@ impl Tokenizer {
                     leader = lane;
                     break;
                 }
-                automaton.run(
-                    window,
-                    array::from_mut(&mut cursor),
-                    [leader.burst_at(leader.valid.end)],
-                );
-                leader.valid.end += BURST;
+                leader.extend_bridge(&mut cursor, automaton, window);
             }
+        }
+        while cursor.position < window.limit {
+            leader.extend_bridge(&mut cursor, automaton, window);
         }
         cursor
     }
@@ -151,11 +163,9 @@ impl Lane {
     }
 
     #[inline(always)]
-    fn burst_at(&mut self, index: usize) -> &mut [[Pair; STEPS]; BURST / STEPS] {
-        if self.pairs.len() < index + BURST {
-            self.pairs.resize(index + 16 * BURST, Pair::default());
-        }
-        &mut self.pairs[index..].as_chunks_mut().0.as_chunks_mut().0[0]
+    fn extend_bridge(&mut self, cursor: &mut Cursor, automaton: &Automaton, window: &Window) {
+        let burst = array::from_mut(self.bridge.push_mut(Default::default()));
+        automaton.run(window, array::from_mut(cursor), burst, 0..BURST_LOADS);
     }
 
     /// The index of the pair that this lane decoded from `target`, if it came by there.
@@ -167,7 +177,7 @@ impl Lane {
             .checked_sub(1)?;
         let (mut cursor, mut index) = (self.checkpoints[burst], BURST * burst);
         while cursor.position < target.position {
-            automaton.run(window, array::from_mut(&mut cursor), [&mut [[Pair::default()]]]);
+            automaton.run(window, array::from_mut(&mut cursor), &mut [[[Pair::default()]]], 0..1);
             index += 1;
         }
         (cursor == target).then_some(index)

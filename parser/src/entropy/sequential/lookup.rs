@@ -1,6 +1,6 @@
 //! Look-up tables that give two symbols at once where the first is short.
 
-use super::token::{FILLER, SIZE_SHIFT, ZIGZAG_SHIFT};
+use super::token::{FILLER, KEPT_SHIFT, SIZE_SHIFT, ZIGZAG_SHIFT};
 use crate::entropy::huffman::{Code, LOOKUP_BITS, LOOKUP_SIZE, fill_lookup, short_codes};
 use crate::markers::HuffmanSpec;
 
@@ -31,7 +31,8 @@ impl Entry {
         let is_end_of_block = !is_dc && code.size() == 0 && code.run() != 15;
         let run = if is_end_of_block { 63 } else { code.run() };
         let length = u32::from(code.length) + code.size();
-        let word = run << ZIGZAG_SHIFT | code.size() << SIZE_SHIFT | length;
+        let is_kept = u32::from(is_dc || code.size() > 0);
+        let word = run << ZIGZAG_SHIFT | is_kept << KEPT_SHIFT | code.size() << SIZE_SHIFT | length;
         Self::new(FILLER, word)
     }
 
@@ -40,12 +41,12 @@ impl Entry {
         self.0[4].into()
     }
 
-    /// This single entry with `code` and its value bits before it.
+    /// What puts a coefficient's `code` before a single entry, when it is added to that.
     #[inline(always)]
-    fn after(self, code: Code, value_bits: u32) -> Self {
-        let first = code.run() << ZIGZAG_SHIFT | code.size() << SIZE_SHIFT | value_bits;
+    fn leading(code: Code) -> u64 {
+        let first = code.run() << ZIGZAG_SHIFT | 1 << KEPT_SHIFT | code.size() << SIZE_SHIFT;
         let passed = (code.run() + 1) << ZIGZAG_SHIFT | (u32::from(code.length) + code.size());
-        Self::new(first, (self.words() >> 32) as u32 + passed)
+        Self::new(first, passed).words() - u64::from(FILLER)
     }
 }
 
@@ -65,6 +66,9 @@ impl LookupSpec<'_> {
         fill_lookup(self.first, table, single);
         let Some(then_ac) = self.then_ac else { return };
 
+        // The symbols that can follow, in a table for each number of bits that may be left, made when
+        // it is first needed. The one for n bits starts at 2ⁿ.
+        let (mut followers, mut lengths) = ([0; LOOKUP_SIZE], [None; LOOKUP_BITS as usize]);
         for (start, code) in short_codes(self.first, LOOKUP_BITS) {
             let has_value = self.is_dc || code.size() > 0;
             let length = u32::from(code.length) + code.size();
@@ -72,26 +76,38 @@ impl LookupSpec<'_> {
                 continue;
             }
             let left = LOOKUP_BITS - length;
-            for (offset, next) in short_codes(then_ac, left) {
-                let (second, span) = (Entry::single(next, false), 1 << left >> next.length);
-                for value_bits in (0..1 << code.size()).filter(|_| fits(&second.after(code, 0))) {
-                    let index = start + ((value_bits as usize) << left) + offset;
-                    table[index..index + span].fill(second.after(code, value_bits));
+            let followers = &mut followers[1 << left..2 << left];
+            let filled = match lengths[left as usize] {
+                Some(filled) => filled,
+                None => *lengths[left as usize].insert(fill_followers(then_ac, left, followers)),
+            };
+            let (alone, leading) = (table[start].words(), Entry::leading(code));
+            let parts = table[start..].chunks_mut(1 << left).take(1 << code.size());
+            for (value_bits, part) in (0..).zip(parts) {
+                for (entry, &follower) in part.iter_mut().zip(&followers[..filled]) {
+                    let both = follower + leading + value_bits;
+                    let fits = (both >> 32 & 0xff) as i64 <= i64::from(LONGEST_ENTRY);
+                    *entry = Entry(if fits { both } else { alone }.to_le_bytes());
                 }
             }
         }
     }
 
-    /// Tells tables apart after their file is gone.
-    pub fn fingerprint(self) -> Vec<u8> {
+    /// The bytes that tell tables apart after their file is gone.
+    pub fn fingerprint(&self) -> [&[u8]; 5] {
         let next = self.then_ac.unwrap_or(HuffmanSpec::EMPTY);
-        [
-            &[self.is_dc.into()],
-            &self.first.counts[..],
-            self.first.symbols,
-            next.counts,
-            next.symbols,
-        ]
-        .concat()
+        let kind: &[u8] = if self.is_dc { b"DC" } else { b"AC" };
+        [kind, self.first.counts, self.first.symbols, next.counts, next.symbols]
     }
+}
+
+/// Fills a table of `bits` bits with single entries, and returns how far the codes reach.
+#[inline(always)]
+fn fill_followers(spec: HuffmanSpec, bits: u32, table: &mut [u64]) -> usize {
+    let mut filled = 0;
+    for (start, code) in short_codes(spec, bits) {
+        filled = start + (1 << bits >> code.length);
+        table[start..filled].fill(Entry::single(code, false).words());
+    }
+    filled
 }

@@ -12,6 +12,7 @@
 
 mod assembler;
 mod automaton;
+mod conversion;
 mod cursor;
 mod lanes;
 mod lookup;

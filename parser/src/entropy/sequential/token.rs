@@ -1,34 +1,30 @@
 //! What the first stage notes of each symbol.
 
-use crate::entropy::huffman::extend;
-use crate::entropy::layout::Layout;
-use crate::sink::{Coefficient, pack};
-
 /// A word, kept as bytes so that its halves are stored apart and loaded as one.
 ///
 /// ```text
 /// 31   28  27    21    20    19  16  15        0
-/// │ slot │ │ zigzag │ break │ size │ last bits │
+/// │ slot │ │ zigzag │ kept  │ size │ last bits │
 /// ```
 ///
 /// The value is in the low `size` of the last bits that the symbol took. `zigzag` is 63 or more
-/// for the last symbol of a block, and for filler, which has no size.
-#[derive(Clone, Copy, Default)]
+/// for the last symbol of a block, and for filler. `kept` marks those that are coefficients: the DC
+/// differences, and the AC symbols that have a size.
+#[derive(Clone, Copy, Default, bytemuck::Zeroable)]
 pub(super) struct Token([u8; 4]);
 
 /// What one look-up gives: two symbols, or filler and one.
 pub(super) type Pair = [Token; 2];
 
 pub(super) const SIZE_SHIFT: u32 = 16;
-pub(super) const SIZE_FIELD: u32 = 15 << SIZE_SHIFT;
-const BREAK: u32 = 1 << 20;
+pub(super) const KEPT_SHIFT: u32 = 20;
 pub(super) const ZIGZAG_SHIFT: u32 = 21;
 pub(super) const ZIGZAG_FIELD: u32 = 127 << ZIGZAG_SHIFT;
 pub(super) const SLOT_SHIFT: u32 = 28;
 /// Added to any zigzag index, it gives filler.
 pub(super) const FILLER: u32 = 64 << ZIGZAG_SHIFT;
-/// Set in a token with a value only if its run of zeros passes the end of the block.
-pub(super) const PAST_BLOCK: u32 = 64 << ZIGZAG_SHIFT;
+/// The tokens from here up are breaks. An MCU has at most ten blocks, so none has this slot.
+const BREAK: u32 = 15 << SLOT_SHIFT;
 
 /// A point in the data where no code starts.
 #[derive(Clone, Copy)]
@@ -48,21 +44,13 @@ pub(super) fn set(pair: &mut Pair, words: u64, last_bits: u16) {
 }
 
 impl Token {
-    /// Filler that does not count as [`PAST_BLOCK`].
+    /// Filler that is neither the start of a block nor past its end.
     pub const PADDING: Self = Self((63u32 << ZIGZAG_SHIFT).to_le_bytes());
 
     #[inline(always)]
     pub fn word(self) -> u32 {
         u32::from_le_bytes(self.0)
     }
-}
-
-/// The coefficient of a token's word; for DC, the value is the difference. Like libjpeg, this takes
-/// a run past the end of the block as a run to its last coefficient.
-#[inline(always)]
-pub(super) fn coefficient(word: u32, components: SlotComponents) -> Coefficient {
-    let component = components.0 >> (word >> (SLOT_SHIFT - 1) & 30) & 3;
-    pack(component, (word >> ZIGZAG_SHIFT & 127).min(63), extend(word, word >> SIZE_SHIFT & 15))
 }
 
 impl From<Break> for Pair {
@@ -78,22 +66,12 @@ pub(super) fn find_break(tokens: &[Token]) -> Option<(usize, Break)> {
     const BULK: usize = 128;
     let mut clear = 0;
     for chunk in tokens.as_chunks::<BULK>().0 {
-        if chunk.iter().fold(0, |all, token| all | token.word()) & BREAK != 0 {
+        if chunk.iter().fold(0, |largest, token| token.word().max(largest)) >= BREAK {
             break;
         }
         clear += BULK;
     }
-    let index = clear + tokens[clear..].iter().position(|token| token.word() & BREAK != 0)?;
+    let index = clear + tokens[clear..].iter().position(|token| token.word() >= BREAK)?;
     let word = tokens[index].word();
     Some((index, Break { ends_block: word & 2 != 0, ends_interval: word & 1 != 0 }))
-}
-
-/// The component of each slot, two bits each, so that a vector shift looks it up.
-#[derive(Clone, Copy)]
-pub(super) struct SlotComponents(u32);
-
-impl SlotComponents {
-    pub fn new(layout: &Layout) -> Self {
-        Self(layout.slots.iter().rev().fold(0, |packed, slot| packed << 2 | slot.component as u32))
-    }
 }

@@ -5,7 +5,7 @@ use super::token::Break;
 use crate::entropy::unstuff::{Stop, unstuff};
 
 /// Sized so that its tokens stay in the second-level cache. A smaller one is no faster.
-const CAPACITY: usize = 32 << 10;
+pub(super) const CAPACITY: usize = 32 << 10;
 /// How far past [`Window::limit`] a cursor may read, in bytes.
 pub(super) const MARGIN: usize = 1 << 10;
 
