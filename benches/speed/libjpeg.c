@@ -1,8 +1,8 @@
 /* The peer: the system's libjpeg-turbo as a whole process.
  *
- *   libjpeg-peer read FOLDER...      reads the coefficients of every file
- *   libjpeg-peer recode FOLDER...    decodes every file, and encodes it again in memory
- *   libjpeg-peer transcode FOLDER... does in memory what jpegtran -optimize -progressive does
+ *   libjpeg-peer read PATH...        reads the coefficients of every file
+ *   libjpeg-peer recode PATH...      decodes every file, and encodes it again in memory
+ *   libjpeg-peer transcode PATH...   does in memory what jpegtran -optimize -progressive does
  */
 #include <dirent.h>
 #include <stdio.h>
@@ -89,7 +89,10 @@ static void visit(const char *path, const char *work) {
 int main(int count, char **arguments) {
     for (int index = 2; index < count; index++) {
         DIR *listing = opendir(arguments[index]);
-        if (!listing) fail(arguments[index]);
+        if (!listing) {
+            visit(arguments[index], arguments[1]);
+            continue;
+        }
         for (struct dirent *entry; (entry = readdir(listing));) {
             char path[8192];
             snprintf(path, sizeof path, "%s/%s", arguments[index], entry->d_name);

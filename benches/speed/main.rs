@@ -7,7 +7,7 @@ mod programs;
 mod sets;
 mod timing;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clap::Parser;
@@ -29,9 +29,12 @@ struct Args {
     /// Make the files from the lossless pictures under this folder, not from generated ones
     #[arg(long, value_name = "FOLDER")]
     pictures: Vec<PathBuf>,
-    /// Also time the JPEGs that are directly in this folder, as they are
+    /// Time the JPEGs under this folder, as they are; made files are then timed only with --pictures
     #[arg(long, value_name = "FOLDER")]
     files: Vec<PathBuf>,
+    /// Another build of jpegauge, for the table `builds`
+    #[arg(long, value_name = "PROGRAM")]
+    other_build: Option<PathBuf>,
     /// Each figure is the median of this many runs
     #[arg(long, default_value_t = 7)]
     rounds: usize,
@@ -44,6 +47,8 @@ struct Args {
 enum Table {
     /// Each kind of work on one core, against libjpeg-turbo
     Core,
+    /// The analysis on one core, against --other-build
+    Builds,
     /// `shrink` on one core, against what `jpegtran -optimize -progressive` does
     Shrink,
     /// Two threads against one
@@ -59,28 +64,26 @@ enum Table {
 struct Bench {
     programs: Programs,
     rounds: usize,
-    photos: [Set; 3],
-    imagenet: Set,
-    thumbnails: Set,
-    large: Set,
-    given: Vec<Set>,
+    pictures: Pictures,
+    sets: Vec<Set>,
 }
 
 fn main() {
     let args = Args::parse();
-    let pictures = Pictures::in_folders(&args.pictures);
-    let bench = Bench {
-        programs: Programs::find(),
-        rounds: args.rounds.max(1),
-        photos: sets::photos(&pictures),
-        imagenet: sets::imagenet(&pictures),
-        thumbnails: sets::thumbnails(&pictures),
-        large: sets::large(&pictures),
-        given: args.files.into_iter().map(Set::of_folder).collect(),
-    };
+    let (programs, pictures) = (Programs::find(), Pictures::in_folders(&args.pictures));
+    let mut sets = Vec::new();
+    if args.files.is_empty() || !args.pictures.is_empty() {
+        sets.extend(sets::photos(&pictures));
+        sets.push(sets::thumbnails(&pictures));
+    }
+    sets.extend(args.files.iter().map(|folder| Set::of_folder(folder, &programs)));
+    let bench = Bench { programs, rounds: args.rounds.max(1), pictures, sets };
     for table in args.tables {
         match table {
             Table::Core => bench.core(),
+            Table::Builds => {
+                bench.builds(args.other_build.as_ref().expect("--other-build is given"))
+            }
             Table::Shrink => bench.shrink(),
             Table::Threads => bench.threads(),
             Table::Memory => bench.memory(),
@@ -93,18 +96,44 @@ fn main() {
 
 impl Bench {
     fn sets(&self) -> impl Iterator<Item = &Set> {
-        self.photos.iter().chain([&self.imagenet, &self.thumbnails]).chain(&self.given)
+        self.sets.iter()
     }
 
     fn core(&self) {
         heading(&["work", "files", "kB a file", "ms a file", "libjpeg-turbo", "times as fast"]);
-        let lambda = ["lambda", "--format", "csv"];
-        let pixel = ["--pixel", "--format", "jsonl"];
-        let advise = ["advise", "--format", "jsonl"];
-        self.sets().for_each(|set| self.against("analysis", ANALYZE, "read", set));
-        self.against("`lambda --format csv`", &lambda, "read", &self.imagenet);
-        self.against("`--pixel`", &pixel, "read", &self.imagenet);
-        self.sets().for_each(|set| self.against("`advise`", &advise, "recode", set));
+        let fields = |names| ["--fields", names, "--format", "jsonl"];
+        let works: [(_, &[_], _); 6] = [
+            ("analysis", ANALYZE, "read"),
+            ("`--fields path,npsnr`", &fields("path,npsnr"), "read"),
+            (
+                "`--fields path,ijg_quality,subsampling`",
+                &fields("path,ijg_quality,subsampling"),
+                "read",
+            ),
+            ("`lambda --format csv`", &["lambda", "--format", "csv"], "read"),
+            ("`--pixel`", &["--pixel", "--format", "jsonl"], "read"),
+            ("`advise`", &["advise", "--format", "jsonl"], "recode"),
+        ];
+        for (work, flags, peers_work) in works {
+            self.sets().for_each(|set| self.against(work, flags, peers_work, set));
+        }
+    }
+
+    fn builds(&self, other: &Path) {
+        heading(&["files", "times as fast as the other build"]);
+        for set in self.sets() {
+            let folders = repeated(set, BYTES_A_RUN);
+            let time = |program: &Path| {
+                run(self
+                    .programs
+                    .on_one_core(program)
+                    .args(ANALYZE)
+                    .args(["--jobs", "1"])
+                    .args(&folders))
+            };
+            let [_, gain] = ratios(self.rounds, || [other, Path::new(JPEGAUGE)].map(time));
+            println!("| {} | {gain:.2}× |", set.name);
+        }
     }
 
     fn shrink(&self) {
@@ -117,7 +146,8 @@ impl Bench {
     }
 
     fn against(&self, work: &str, flags: &[&str], peers_work: &str, set: &Set) {
-        let folders = repeated(set, if flags == ANALYZE { BYTES_A_RUN } else { BYTES_A_RUN / 4 });
+        let is_quick = flags == ANALYZE || flags[0] == "--fields";
+        let folders = repeated(set, if is_quick { BYTES_A_RUN } else { BYTES_A_RUN / 4 });
         let mut ours = self.programs.on_one_core(JPEGAUGE);
         ours.args(flags).args(["--jobs", "1"]).args(&folders);
         let [seconds, peer] =
@@ -135,9 +165,9 @@ impl Bench {
 
     fn threads(&self) {
         heading(&["files", "one thread, ms", "two threads against one"]);
-        let batches = [&self.photos[0], &self.imagenet, &self.thumbnails];
-        let batches = batches.map(|set| (set, repeated(set, 2 * BYTES_A_RUN)));
-        for (set, folders) in batches.into_iter().chain([(&self.large, repeated(&self.large, 1))]) {
+        let large = sets::large(&self.pictures);
+        let batches = self.sets().map(|set| (set, repeated(set, 2 * BYTES_A_RUN)));
+        for (set, folders) in batches.chain([(&large, repeated(&large, 1))]) {
             let with_jobs = |jobs| {
                 run(Command::new(JPEGAUGE).args(ANALYZE).args(["--jobs", jobs]).args(&folders))
             };
@@ -153,15 +183,16 @@ impl Bench {
     fn memory(&self) {
         const MIB: f64 = (1 << 20) as f64;
         heading(&["work", "file", "its size, MiB", "memory beyond that, MiB"]);
-        let size = self.large.bytes() as f64;
+        let large = sets::large(&self.pictures);
+        let size = large.bytes() as f64;
         for (work, flags) in [
             ("analysis", ANALYZE),
             ("`advise`", &["advise"]),
             ("`shrink`", &["shrink", "--dry-run"]),
         ] {
-            let peak = |_| programs::peak_memory(flags, &self.large.folder).unwrap_or(f64::NAN);
+            let peak = |_| programs::peak_memory(flags, &large.folder).unwrap_or(f64::NAN);
             let beyond = figure((median((0..3).map(peak)) - size) / MIB, 1, "");
-            println!("| {work} | {} | {:.1} | {beyond} |", self.large.name, size / MIB);
+            println!("| {work} | {} | {:.1} | {beyond} |", large.name, size / MIB);
         }
     }
 }

@@ -18,8 +18,12 @@ pub struct Pictures {
 
 impl Pictures {
     pub fn in_folders(folders: &[PathBuf]) -> Self {
-        let mut found = Vec::new();
-        folders.iter().for_each(|folder| search(folder, &mut found));
+        let with_area = |path| {
+            let (width, height) = image::image_dimensions(&path).ok()?;
+            Some((u64::from(width) * u64::from(height), path))
+        };
+        let paths = folders.iter().flat_map(|folder| files_under(folder));
+        let mut found: Vec<_> = paths.filter_map(with_area).collect();
         assert_eq!(found.is_empty(), folders.is_empty(), "no lossless picture in {folders:?}");
         found.sort_by(|a, b| b.0.cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
         Self { paths: found.into_iter().map(|(_, path)| path).collect() }
@@ -81,14 +85,16 @@ pub fn fitted(picture: RgbImage, width: u32, height: u32) -> RgbImage {
     DynamicImage::from(picture).resize_to_fill(width, height, FilterType::Lanczos3).into_rgb8()
 }
 
-/// Adds the area and the path of each picture under a folder.
-fn search(folder: &Path, found: &mut Vec<(u64, PathBuf)>) {
+/// At any depth, in the order of their paths. Links to folders are not followed.
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let entries = folder.read_dir().unwrap_or_else(|error| panic!("{}: {error}", folder.display()));
-    for path in entries.map(|entry| entry.expect("the folder is listed").path()) {
-        if path.is_dir() {
-            search(&path, found);
-        } else if let Ok((width, height)) = image::image_dimensions(&path) {
-            found.push((u64::from(width) * u64::from(height), path));
+    let mut found = Vec::new();
+    for entry in entries.map(|entry| entry.expect("the folder is listed")) {
+        match entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+            true => found.extend(files_under(&entry.path())),
+            false => found.push(entry.path()),
         }
     }
+    found.sort();
+    found
 }

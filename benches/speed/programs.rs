@@ -2,7 +2,7 @@
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Output};
 
 pub const JPEGAUGE: &str = env!("CARGO_BIN_EXE_jpegauge");
 
@@ -36,6 +36,13 @@ impl Programs {
         let mut command = Command::new("taskset");
         command.args(["-c", "0"]).arg(program);
         command
+    }
+
+    /// Whether it takes a file without an error or a warning. Without the peer, all files pass.
+    pub fn libjpeg_reads(&self, file: &Path) -> bool {
+        let is_quiet = |ended: Output| ended.status.success() && ended.stderr.is_empty();
+        let reads = |peer| Command::new(peer).arg("recode").arg(file).output().is_ok_and(is_quiet);
+        self.peer.as_ref().is_none_or(reads)
     }
 
     /// The seconds that libjpeg-turbo takes to `read`, `recode` or `transcode` the folders; NaN without it.

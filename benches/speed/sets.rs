@@ -2,27 +2,48 @@
 
 use std::path::{Path, PathBuf};
 
-use image::{RgbImage, imageops};
+use image::RgbImage;
+use jpegauge::Status;
+use tempfile::TempDir;
 use testkit::Rgb;
 use testkit::libjpeg::{Layout, Settings, encode, transcode};
 
-use crate::pictures::{Pictures, fitted};
+use crate::pictures::{Pictures, files_under, fitted};
+use crate::programs::Programs;
 
 /// The most pictures that a set of small files takes.
 const SMALL_PICTURES: usize = 300;
 
-/// The radius of an unsharp mask, as photo sites apply one to their small sizes. With it, photos
-/// come to ImageNet's mean of about 110 kB.
-const SHARPENING: f32 = 1.0;
+/// The most files that are taken from a folder. More would only make a round longer.
+const MOST_FILES: usize = 2000;
 
 pub struct Set {
     pub name: String,
     pub folder: PathBuf,
+    _copies: Option<TempDir>,
 }
 
 impl Set {
-    pub fn of_folder(folder: PathBuf) -> Self {
-        Self { name: folder.file_name().unwrap_or_default().to_string_lossy().into_owned(), folder }
+    /// Copies of the JPEGs under a folder, at any depth, so that both programs see the same files.
+    /// Those that either fails on or finds damaged are left out, and counted.
+    pub fn of_folder(folder: &Path, programs: &Programs) -> Self {
+        let name = std::path::absolute(folder).expect("the folder has a name");
+        let name = name.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let copies = tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).expect("there is room");
+        let (paths, mut kept) = (files_under(folder), 0);
+        let sample = paths.iter().step_by(paths.len().div_ceil(MOST_FILES).max(1));
+        for path in sample.clone() {
+            let bytes = std::fs::read(path).unwrap_or_default();
+            if jpegauge::analyze(&bytes).status == Status::Ok && programs.libjpeg_reads(path) {
+                std::fs::write(copies.path().join(format!("{kept}.jpg")), bytes)
+                    .expect("there is room");
+                kept += 1;
+            }
+        }
+        assert!(kept > 0, "{} has no sound JPEG", folder.display());
+        let (tried, all) = (sample.count(), paths.len());
+        println!("{name}: of {all} files, {tried} were tried and {kept} are sound JPEGs.\n");
+        Self { name, folder: copies.path().to_owned(), _copies: Some(copies) }
     }
 
     pub fn paths(&self) -> Vec<PathBuf> {
@@ -50,7 +71,7 @@ impl Set {
             }
             std::fs::rename(unfinished, &folder).expect("the build folder is writable");
         }
-        Self { name: name.to_owned(), folder }
+        Self { name: name.to_owned(), folder, _copies: None }
     }
 }
 
@@ -76,20 +97,6 @@ pub fn photos(pictures: &Pictures) -> [Set; 3] {
         set("photos, restarts", restart_each_row),
         set("photos, progressive", |_| Layout { progressive: true, ..Layout::default() }),
     ]
-}
-
-/// As in ImageNet: 500 × 375, and two thirds at quality 96 and 4:4:4, each of those with Huffman
-/// tables of its own. The rest are 4:2:0 at the qualities that are usual on the web.
-pub fn imagenet(pictures: &Pictures) -> Set {
-    let file = |(index, picture): (usize, RgbImage)| {
-        let picture = imageops::unsharpen(&fitted(picture, 500, 375), SHARPENING, 0);
-        if index % 3 == 2 {
-            return saved(&picture, Settings::libjpeg([75, 90, 80, 95, 85][index / 3 % 5]));
-        }
-        let file = saved(&picture, Settings { sampling: Some((1, 1)), ..Settings::libjpeg(96) });
-        transcode(&file, Layout { optimize: true, ..Layout::default() })
-    };
-    Set::made("ImageNet-like", pictures, pictures.sample(SMALL_PICTURES).enumerate().map(file))
 }
 
 /// 256 × 256, each picture at four qualities.
