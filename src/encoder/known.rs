@@ -1,7 +1,7 @@
 //! The tables of the known encoders at every setting, as candidates for an earlier save.
 
 use std::collections::HashSet;
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use super::jpegli::{Mode, distance_of};
 use super::tables::bases::{ANNEX_K, Base, MOZJPEG};
@@ -53,6 +53,12 @@ pub(crate) fn known_tables() -> &'static [KnownTables] {
         upright.into_iter().chain(turned).filter(|tables| seen.insert(tables.luma)).collect()
     });
     &KNOWN
+}
+
+/// The luma step of each of the [`known_tables`] at a row-major index, side by side for a search.
+pub(crate) fn known_luma_steps(index: usize) -> &'static [u16] {
+    static STEPS: [OnceLock<Vec<u16>>; 64] = [const { OnceLock::new() }; 64];
+    STEPS[index].get_or_init(|| known_tables().iter().map(|tables| tables.luma[index]).collect())
 }
 
 /// The base tables in mozjpeg's numbering, and the lists of Photoshop and Apple, by name.

@@ -12,15 +12,17 @@ mod scale;
 mod search;
 mod tables;
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
 use jpegauge_parser::Structure;
-use jpegauge_parser::internals::vectorized;
 
 use crate::statistics::ComponentStatistics;
 use candidate::{Candidate, FileTables};
 pub(crate) use claims::{Claims, read as claims};
 use digest::Digest;
 pub(crate) use jpegli::quality as jpegli_quality;
-pub(crate) use known::{KnownTables, known_tables, listed_tables};
+pub(crate) use known::{KnownTables, known_luma_steps, known_tables, listed_tables};
 pub(crate) use scale::equivalent_quality;
 
 /// A quantization table in row-major order.
@@ -74,6 +76,7 @@ impl Family {
 }
 
 /// What the tables alone tell.
+#[derive(Clone)]
 pub(crate) struct Identification {
     /// All settings that give the tables, libjpeg's first; else the one near match, or `Unknown`.
     candidates: Vec<Candidate>,
@@ -97,21 +100,34 @@ fn transposed(steps: &Steps) -> Steps {
 
 /// `None` if the file has no table.
 pub(crate) fn identify(structure: &Structure) -> Option<Identification> {
+    /// A set's files seldom have more kinds of tables in turn.
+    const REMEMBERED: usize = 16;
+    thread_local! {
+        /// The search can take longer than decoding a thumbnail does.
+        static LATEST: RefCell<VecDeque<(FileTables, Identification)>> = RefCell::default();
+    }
     let given = FileTables::new(structure)?;
-    Some(vectorized(
-        #[inline(always)]
-        || {
-            let upright = Identification::new(&given);
-            if upright.family() != Family::Unknown {
-                return upright;
-            }
-            let turned = Identification::new(&given.transposed());
-            if turned.family() == Family::Unknown { upright } else { turned }
-        },
-    ))
+    Some(LATEST.with_borrow_mut(|latest| {
+        if let Some((_, known)) = latest.iter().find(|(tables, _)| *tables == given) {
+            return known.clone();
+        }
+        let found = Identification::upright_or_turned(&given);
+        latest.truncate(REMEMBERED - 1);
+        latest.push_front((given, found.clone()));
+        found
+    }))
 }
 
 impl Identification {
+    fn upright_or_turned(given: &FileTables) -> Self {
+        let upright = Self::new(given);
+        if upright.family() != Family::Unknown {
+            return upright;
+        }
+        let turned = Self::new(&given.transposed());
+        if turned.family() == Family::Unknown { upright } else { turned }
+    }
+
     fn new(given: &FileTables) -> Self {
         let ijg = given.ijg();
         let is_flat = given.tables[0].iter().all(|&step| step == given.tables[0][0]);

@@ -28,6 +28,9 @@ pub(crate) fn is_bilevel_without_ringing(
     for (contrast, residual) in blocks.filter_map(|block| fit_two_levels(&block)).take(BLOCKS) {
         tested += 1.0;
         bilevel += f32::from(contrast >= min_contrast && residual <= sigma);
+        if tested - bilevel > (1.0 - MIN_BILEVEL_FRACTION) * BLOCKS as f32 {
+            return false;
+        }
     }
     bilevel >= MIN_BILEVEL_FRACTION * tested
 }

@@ -7,10 +7,12 @@
 //! that was clamped. The pixels that were not clamped are then reset to their observed values. With
 //! the right table, a few iterations give the earlier block exactly.
 
+use jpegauge_parser::internals::vectorized;
+
 use super::EarlierSave;
 use crate::dct;
 use crate::encoder::{Family, KnownTables, Steps, known_tables};
-use crate::math::{ln, nearest_integer, sum64};
+use crate::math::{ln, nearest_i16, sum64};
 use crate::statistics::ComponentStatistics;
 
 // These were chosen on training pictures.
@@ -101,12 +103,28 @@ fn error(block: &PixelBlock, steps: &Steps, margin: f32) -> f32 {
 }
 
 fn quantize(block: &PixelBlock, steps: &Steps) -> [i16; 64] {
-    let values = dct::forward(block);
-    std::array::from_fn(|i| nearest_integer(values[i] / f32::from(steps[i])) as i16)
+    vectorized(
+        #[inline(always)]
+        || {
+            let (values, mut quantized) = (dct::forward(block), [0; 64]);
+            for index in 0..64 {
+                quantized[index] = nearest_i16(values[index] / f32::from(steps[index]));
+            }
+            quantized
+        },
+    )
 }
 
 /// Dequantizes a block and takes its inverse DCT, without clamping.
 pub fn decode_block(block: &[i16; 64], steps: &Steps) -> PixelBlock {
-    let rows = dct::inverse(block, steps);
-    std::array::from_fn(|index| rows[index / 8][index % 8] as f32)
+    vectorized(
+        #[inline(always)]
+        || {
+            let (rows, mut samples) = (dct::inverse(block, steps), [0.0; 64]);
+            for (sample, &whole) in samples.iter_mut().zip(rows.as_flattened()) {
+                *sample = whole as f32;
+            }
+            samples
+        },
+    )
 }

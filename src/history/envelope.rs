@@ -186,6 +186,7 @@ pub fn add_product(sums: &mut BinVector, a: &BinVector, b: &BinVector) {
 
 /// The change of the parameters that are free to move, and the predicted improvement in
 /// log-likelihood.
+#[inline(always)]
 fn newton_step(
     parameters: &[f32; BASIS_FUNCTIONS],
     gradient: &[f64; BASIS_FUNCTIONS],
@@ -194,15 +195,19 @@ fn newton_step(
     let is_at_bound = |i: usize, direction: f64| {
         parameters[i] == if direction < 0.0 { PRIORS[i].min } else { PRIORS[i].max }
     };
-    let mut is_free: [bool; BASIS_FUNCTIONS] =
-        std::array::from_fn(|i| !is_at_bound(i, gradient[i]));
+    let mut is_free = [true; BASIS_FUNCTIONS];
+    for i in 0..BASIS_FUNCTIONS {
+        is_free[i] = !is_at_bound(i, gradient[i]);
+    }
     loop {
         let fit = EnvelopeFit::new(information, &is_free);
         let mut change = fit.forward_substitute(*gradient);
         let predicted_improvement = change.iter().map(|part| part * part).sum::<f64>() / 2.0;
         for i in (0..BASIS_FUNCTIONS).rev() {
-            let known: f64 = (i + 1..BASIS_FUNCTIONS).map(|j| fit.cholesky[j][i] * change[j]).sum();
-            change[i] = (change[i] - known) * fit.cholesky[i][i];
+            for j in 0..BASIS_FUNCTIONS {
+                change[i] -= if j > i { fit.cholesky[j][i] * change[j] } else { 0.0 };
+            }
+            change[i] *= fit.cholesky[i][i];
         }
         match (0..BASIS_FUNCTIONS).find(|&i| is_free[i] && is_at_bound(i, change[i])) {
             Some(blocked) => is_free[blocked] = false,
@@ -212,15 +217,24 @@ fn newton_step(
 }
 
 impl EnvelopeFit {
+    /// All loops have fixed bounds, so that they unroll.
+    #[inline(always)]
     fn new(information: &Matrix, is_free: &[bool; BASIS_FUNCTIONS]) -> Self {
         let mut cholesky = [[0.0; BASIS_FUNCTIONS]; BASIS_FUNCTIONS];
-        for i in (0..BASIS_FUNCTIONS).filter(|&i| is_free[i]) {
-            for j in 0..=i {
-                let rest = information[i][j]
-                    - (0..j).map(|k| cholesky[i][k] * cholesky[j][k]).sum::<f64>();
-                cholesky[i][j] =
-                    if j < i { rest * cholesky[j][j] } else { rest.max(1e-9).sqrt().recip() };
+        for j in 0..BASIS_FUNCTIONS {
+            // The column is what the columns before it leave of the matrix.
+            let mut rest = [0.0; BASIS_FUNCTIONS];
+            for i in 0..BASIS_FUNCTIONS {
+                rest[i] = information[i][j];
+                for k in 0..BASIS_FUNCTIONS {
+                    rest[i] -= if k < j { cholesky[i][k] * cholesky[j][k] } else { 0.0 };
+                }
             }
+            let reciprocal = if is_free[j] { rest[j].max(1e-9).sqrt().recip() } else { 0.0 };
+            for i in 0..BASIS_FUNCTIONS {
+                cholesky[i][j] = if i > j && is_free[i] { rest[i] * reciprocal } else { 0.0 };
+            }
+            cholesky[j][j] = reciprocal;
         }
         Self {
             cholesky,
@@ -233,8 +247,10 @@ impl EnvelopeFit {
     #[inline(always)]
     fn forward_substitute(&self, mut products: [f64; BASIS_FUNCTIONS]) -> [f64; BASIS_FUNCTIONS] {
         for i in 0..BASIS_FUNCTIONS {
-            let known: f64 = (0..i).map(|j| self.cholesky[i][j] * products[j]).sum();
-            products[i] = (products[i] - known) * self.cholesky[i][i];
+            for j in 0..BASIS_FUNCTIONS {
+                products[i] -= if j < i { self.cholesky[i][j] * products[j] } else { 0.0 };
+            }
+            products[i] *= self.cholesky[i][i];
         }
         products
     }

@@ -1,11 +1,13 @@
 //! Searches the quantization tables of known encoders for the one that best explains the
 //! histograms.
 
+use std::sync::LazyLock;
+
 use super::candidate::Candidate;
 use super::fitted::FittedHistograms;
 use super::likelihood::FittedHistogram;
 use super::noise::{HistogramOrigin, NoiseModel};
-use crate::encoder::{Family, KnownTables, known_tables};
+use crate::encoder::{Family, KnownTables, known_luma_steps, known_tables};
 use crate::math::ln;
 
 // These thresholds were chosen on training pictures. A table's *score* is its log prior plus the
@@ -142,6 +144,17 @@ pub fn intermediate(fitted: &FittedHistograms, earlier: &Candidate) -> Option<Ca
     is_significant.then_some(later)
 }
 
+/// An index into the [`known_tables`], with that table's score.
+type ScoredTable = (u16, f32);
+
+static PRIORS: LazyLock<Vec<ScoredTable>> = LazyLock::new(|| {
+    let log_prior = |tables: &KnownTables| {
+        -LIBJPEG_LOG_PRIOR * f32::from(tables.family != Family::Ijg)
+            - UPRIGHT_LOG_PRIOR * f32::from(tables.is_transposed)
+    };
+    (0..).zip(known_tables().iter().map(log_prior)).collect()
+});
+
 /// Adds up each table's score frequency by frequency, and drops the tables that fall far behind.
 /// A step that is not `is_informative` in a frequency scores 0 there.
 fn beam_search(
@@ -149,40 +162,50 @@ fn beam_search(
     noise: NoiseModel,
     is_informative: impl Fn(&FittedHistogram, u16) -> bool,
 ) -> Option<Candidate> {
-    let log_prior = |tables: &KnownTables| {
-        -LIBJPEG_LOG_PRIOR * f32::from(tables.family != Family::Ijg)
-            - UPRIGHT_LOG_PRIOR * f32::from(tables.is_transposed)
-    };
-    let mut beam: Vec<_> = known_tables().iter().map(|each| (each, log_prior(each))).collect();
+    let mut beam = PRIORS.clone();
     for (seen, histogram) in (1..).zip(fitted.usable(noise)) {
-        let (mut by_step, mut best_score) = ([f32::NAN; 512], 0.0f32);
-        for (tables, score) in &mut beam {
-            let step = tables.luma[histogram.index];
-            if let Some(llr) = by_step.get_mut(usize::from(step)) {
-                if llr.is_nan() {
-                    *llr = if is_informative(histogram, step) {
-                        robust(histogram.llr(step, noise))
-                    } else {
-                        0.0
-                    };
-                }
-                *score += *llr;
+        let (steps, mut by_step, mut best_score) =
+            (known_luma_steps(histogram.index), [f32::NAN; 513], 0.0);
+        // Larger steps cannot be tested, and score 0.
+        let untestable = histogram.untestable_from(noise).min(by_step.len() - 1);
+        by_step[untestable] = 0.0;
+        for (table, score) in &mut beam {
+            let step = usize::from(steps[usize::from(*table)]).min(untestable);
+            if by_step[step].is_nan() {
+                by_step[step] = match is_informative(histogram, step as u16) {
+                    true => robust(histogram.llr(step as u16, noise)),
+                    false => 0.0,
+                };
             }
+            *score += by_step[step];
             best_score = if *score > best_score { *score } else { best_score };
         }
         if EARLY_STOPS.iter().any(|stop| seen >= stop.frequencies && best_score < stop.min_score) {
             return None;
         }
-        beam.retain(|&(_, score)| score > BEAM.fraction * best_score - BEAM.margin);
+        keep_above(&mut beam, BEAM.fraction * best_score - BEAM.margin);
     }
     // Where several qualities of one encoder tie, the middle one is taken.
     let best_score = beam.iter().map(|&(_, score)| score).max_by(f32::total_cmp)?;
-    beam.retain(|&(_, score)| score >= best_score - 0.01);
+    let best = beam.iter().filter(|&&(_, score)| score >= best_score - 0.01);
+    let mut best: Vec<_> =
+        best.map(|&(table, score)| (&known_tables()[usize::from(table)], score)).collect();
     let kind = |tables: &KnownTables| (tables.family, tables.is_transposed);
-    let first = kind(beam.first()?.0);
-    beam.retain(|(tables, _)| kind(tables) == first);
-    let (tables, score) = beam[beam.len() / 2];
+    let first = kind(best.first()?.0);
+    best.retain(|(tables, _)| kind(tables) == first);
+    let (tables, score) = best[best.len() / 2];
     Some(Candidate { tables, noise, score })
+}
+
+/// `Vec::retain`, without a branch on each score.
+fn keep_above(beam: &mut Vec<ScoredTable>, min_score: f32) {
+    let (tables, mut kept) = (&mut beam[..], 0);
+    for index in 0..tables.len() {
+        let table = tables[index];
+        tables[kept] = table;
+        kept += usize::from(table.1 > min_score);
+    }
+    beam.truncate(kept);
 }
 
 /// Nearly the identity for a small LLR, and logarithmic for a large one.

@@ -146,6 +146,11 @@ impl FittedHistogram {
         self.envelope.trellis_strength
     }
 
+    /// From this step on, [`Self::llr`] is 0.
+    pub fn untestable_from(&self, noise: NoiseModel) -> usize {
+        (self.max_step / noise.least_spacing_factor(self.is_resized)) as usize + 2
+    }
+
     /// The log-likelihood ratio of an earlier save with this step against none, or 0 if this
     /// histogram cannot tell. As in quasi-likelihood, it is divided by the dispersion, so that the
     /// isolated spikes in the histograms of line art count for little.

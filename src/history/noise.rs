@@ -76,6 +76,7 @@ const RESIZING_SHRINKAGE: BySeverity = BySeverity { light: 0.0, heavy: 0.13 };
 
 impl NoiseModel {
     /// For a row-major frequency and its earlier step.
+    #[inline]
     pub fn parameters(self, index: usize, step: u16, is_resized: bool) -> NoiseParameters {
         let severity = match self {
             Self::Rounding => return ROUNDING,
@@ -93,6 +94,11 @@ impl NoiseModel {
                 * (1.0 - interpolate(CLAMPING_SHRINKAGE) * step_ratio),
             ..JITTERED
         }
+    }
+
+    /// No frequency and no step has a smaller spacing factor.
+    pub fn least_spacing_factor(self, is_resized: bool) -> f32 {
+        self.parameters(0, u16::MAX, is_resized).spacing_factor
     }
 
     /// The row-major frequencies whose peaks survive this noise, the most informative first.
