@@ -52,6 +52,19 @@ pub(crate) fn exp(x: f32) -> f32 {
     f32::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 23))
 }
 
+/// [`exp`] in double precision, for `x` from −700 to 700.
+#[inline(always)]
+pub(crate) fn exp_f64(x: f64) -> f64 {
+    const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+    let rounded = x * std::f64::consts::LOG2_E + ROUNDER;
+    let r = x - (rounded - ROUNDER) * std::f64::consts::LN_2;
+    let mut series = 1.0;
+    for power in (1..14).rev() {
+        series = 1.0 + r * f64::from(power).recip() * series;
+    }
+    f64::from_bits(series.to_bits().wrapping_add(rounded.to_bits() << 52))
+}
+
 /// Added in a fixed tree, which the compiler may not do to floats by itself.
 #[inline(always)]
 pub(crate) fn sum8(x: &[f32; 8]) -> f32 {
@@ -87,6 +100,8 @@ mod tests {
     fn the_exponential_agrees_with_the_standard_librarys() {
         for x in (-5000..5000).map(|i| i as f32 * 0.0137) {
             assert!((f64::from(super::exp(x)) / f64::from(x).exp() - 1.0).abs() < 1e-5, "{x}");
+            let x = f64::from(x);
+            assert!((super::exp_f64(x) / x.exp() - 1.0).abs() < 2e-14, "{x}");
         }
     }
 

@@ -1,6 +1,9 @@
 //! The no-reference PSNR of Wang, Wang, Li, Wang and Lin: a Laplacian is fitted to each frequency,
 //! and the error of rounding it to the step is added up.
 
+use jpegauge_parser::internals::vectorized;
+
+use crate::math::exp_f64;
 use crate::statistics::ComponentStatistics;
 
 /// The nPSNR of each component, and the error behind the first.
@@ -43,6 +46,7 @@ pub(crate) fn fit(component: &ComponentStatistics, index: usize) -> Fit {
     Fit { lambda, error }
 }
 
+#[inline(always)]
 pub(crate) fn lambda_of_variance(variance: f64) -> f64 {
     if variance > 0.0 { (2.0 / variance).sqrt() } else { LAMBDA_OF_ZEROS }
 }
@@ -50,7 +54,18 @@ pub(crate) fn lambda_of_variance(variance: f64) -> f64 {
 /// The weighted mean square quantization error; `None` if no block was decoded.
 pub(crate) fn msqe(component: &ComponentStatistics) -> Option<f64> {
     (component.blocks > 0).then(|| {
-        let ac: f64 = (1..64).map(|index| fit(component, index).error).sum();
+        // As `fit` does it, for all frequencies side by side.
+        let mut errors: [f64; 64] = std::array::from_fn(|index| component.mean_square(index));
+        vectorized(
+            #[inline(always)]
+            || {
+                for (error, &step) in errors.iter_mut().zip(&component.steps) {
+                    let step = f64::from(step);
+                    *error = quantization_error(lambda_of_variance(*error * step * step), step);
+                }
+            },
+        );
+        let ac: f64 = errors[1..].iter().sum();
         (DC_WEIGHT * fit(component, 0).error + AC_WEIGHT * ac) / 64.0
     })
 }
@@ -64,19 +79,19 @@ pub(crate) fn decibels(mean_square_error: f64, precision: u8) -> Option<f64> {
 /// The mean square error of rounding a Laplacian to multiples of `step`.
 ///
 /// The paper's form equals (2/λ²)·(1 − x/sinh x) with x = λ·step/2.
+#[inline(always)]
 pub(crate) fn quantization_error(lambda: f64, step: f64) -> f64 {
-    let x = lambda * step / 2.0;
-    let lost_share = if x < 0.25 {
-        // The subtraction would cancel, so take sinh(x)/x − 1 from its series.
-        let excess = [156f64, 110.0, 72.0, 42.0, 20.0, 6.0]
-            .iter()
-            .fold(0.0, |tail, divisor| x * x * divisor.recip() * (1.0 + tail));
-        excess / (1.0 + excess)
-    } else if x < 50.0 {
-        let decay = (-x).exp();
-        1.0 - 2.0 * x * decay / (1.0 - decay * decay)
-    } else {
-        1.0
+    // Beyond 50, all is lost to the last digit.
+    let x = (lambda * step / 2.0).min(50.0);
+    // For a small x the subtraction would cancel, so sinh(x)/x − 1 is taken from its series.
+    let mut excess = 0.0;
+    for divisor in [156f64, 110.0, 72.0, 42.0, 20.0, 6.0] {
+        excess = x * x * divisor.recip() * (1.0 + excess);
+    }
+    let decay = exp_f64(-x);
+    let lost_share = match x < 0.25 {
+        true => excess / (1.0 + excess),
+        false => 1.0 - 2.0 * x * decay / (1.0 - decay * decay),
     };
     2.0 / (lambda * lambda) * lost_share
 }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{f32x4, i32x4, u32x4};
+use fearless_simd::{f32x8, i32x8, u32x4, u32x8};
 use jpegauge_parser::Structure;
 use jpegauge_parser::internals::{BlockRow, Coefficient, vectorized};
 
@@ -182,28 +182,31 @@ impl MeasuredBlocks {
         weights: [f32; 3],
         mut edges: [Option<&mut Row>; 2],
     ) {
-        for group in columns.start / 4..columns.end.div_ceil(4).min(MAX_COLUMNS / 4) {
-            let four = 4 * group..4 * group + 4;
-            let words = u32x4::load_four_interleaved(simd, self.words[four.clone()].as_flattened());
-            let own_words = u32x4::from_slice(simd, &self.own_words[four.clone()]);
+        for group in columns.start / 8..columns.end.div_ceil(8).min(MAX_COLUMNS / 8) {
+            let eight = 8 * group..8 * group + 8;
+            let (left, right) = self.words[eight.clone()].as_flattened().split_at(16);
+            let left = u32x4::load_four_interleaved(simd, left);
+            let right = u32x4::load_four_interleaved(simd, right);
+            let own_words = u32x8::from_slice(simd, &self.own_words[eight.clone()]).cast_signed();
             // The vertical frequencies 1 and 2 have the zigzag indices 2 and 3.
-            let zero = u32x4::splat(simd, 0);
+            let zero = u32x8::splat(simd, 0);
             let (mut first, mut second) = (zero, zero);
-            for (place, words) in (0..).zip(words) {
-                let words = own_words.simd_gt(place).select(words, zero);
+            for place in 0..4 {
+                let words = left[place].combine(right[place]);
+                let words = own_words.simd_gt(place as i32).select(words, zero);
                 first |= (words & 63).simd_eq(2).select(words, zero);
                 second |= (words & 63).simd_eq(3).select(words, zero);
             }
-            let first: f32x4<S> = (first.bitcast::<i32x4<S>>() >> 8).to_float();
-            let second: f32x4<S> = (second.bitcast::<i32x4<S>>() >> 8).to_float();
-            let dc: f32x4<S> = i32x4::from_slice(simd, &self.dc[four.clone()]).to_float();
+            let first: f32x8<S> = (first.bitcast::<i32x8<S>>() >> 8).to_float();
+            let second: f32x8<S> = (second.bitcast::<i32x8<S>>() >> 8).to_float();
+            let dc: f32x8<S> = i32x8::from_slice(simd, &self.dc[eight.clone()]).to_float();
             let (even, odd) = (dc * weights[0] + second * weights[2], first * weights[1]);
-            let x = i32x4::from_slice(simd, &[0, 1, 2, 3]) + four.start as i32;
+            let x = i32x8::from_slice(simd, &[0, 1, 2, 3, 4, 5, 6, 7]) + eight.start as i32;
             let is_new = x.simd_ge(columns.start as i32) & x.simd_lt(columns.end as i32);
             for (edge, levels) in edges.iter_mut().zip([even + odd, even - odd]) {
                 if let Some(edge) = edge {
-                    let edge = &mut edge[four.clone()];
-                    is_new.select(levels, f32x4::from_slice(simd, edge)).store_slice(edge);
+                    let edge = &mut edge[eight.clone()];
+                    is_new.select(levels, f32x8::from_slice(simd, edge)).store_slice(edge);
                 }
             }
         }

@@ -71,26 +71,40 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     /// The inputs come in parts, which together must have the layer's length.
     pub fn apply(&self, parts: &[&[f32]]) -> [f32; OUTPUTS] {
         debug_assert_eq!(parts.iter().map(|part| part.len()).sum::<usize>(), INPUTS);
-        let mut sums = self.biases[0];
-        add_rows(&mut sums, self.weights.as_flattened(), parts);
-        sums
+        // Half of a ReLU's outputs are zero, and their rows need not be read.
+        let (mut terms, mut count) = ([(0, 0.0); INPUTS], 0);
+        let mut row = 0;
+        for part in parts {
+            for &input in *part {
+                terms[count] = (row, input);
+                (row, count) = (row + 1, count + usize::from(input != 0.0));
+            }
+        }
+        add_rows(&self.biases[0], &self.weights[..], &terms[..count])
     }
 }
 
-/// Layers of all sizes share this and [`add_lanes`], so each instruction set needs one copy.
+/// Adds each row that `terms` names, times its factor. Layers of one width share this, and all share
+/// [`add_lanes`], so each instruction set needs few copies.
 #[inline(never)]
-fn add_rows(sums: &mut [f32], weights: &[f32], parts: &[&[f32]]) {
+fn add_rows<const N: usize>(
+    biases: &[f32; N],
+    rows: &[[f32; N]],
+    terms: &[(u16, f32)],
+) -> [f32; N] {
     vectorized(
         #[inline(always)]
         || {
-            let mut rows = weights.chunks_exact(sums.len());
-            for part in parts {
-                for (input, row) in part.iter().zip(&mut rows) {
-                    sums.iter_mut().zip(row).for_each(|(sum, weight)| *sum += input * weight);
+            let mut sums = *biases;
+            for &(row, factor) in terms {
+                let weights = &rows[usize::from(row)];
+                for index in 0..N {
+                    sums[index] += factor * weights[index];
                 }
             }
+            sums
         },
-    );
+    )
 }
 
 /// A layer that applies the same weights to each of 64 frequencies or block pairs, like a 1×1

@@ -2,6 +2,7 @@
 //! dense table that a [`Coefficient`] indexes directly; the rest into a histogram for each frequency.
 
 use std::cell::Cell;
+use std::hint::select_unpredictable;
 
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, i16x32, i32x16, u16x32};
@@ -140,11 +141,12 @@ impl AcCounter {
     #[inline(always)]
     pub fn finish(mut self, blocks: &[u32]) -> Vec<AcHistograms> {
         self.dense[0] = [[[0; _]; _]; _];
-        let mut components = Vec::with_capacity(blocks.len());
+        let (reaches, mut components) =
+            (self.reaches(blocks.len()), Vec::with_capacity(blocks.len()));
         for (component, &blocks) in blocks.iter().enumerate() {
             let mut bands: [Band; BANDS] = Default::default();
             for (index, band) in bands.iter_mut().enumerate() {
-                *band = self.take(component, index);
+                *band = self.take(component, index, reaches[component][index]);
             }
             components.push(AcHistograms::new(
                 bands,
@@ -156,12 +158,27 @@ impl AcCounter {
         components
     }
 
+    /// The largest magnitude in each band of each component. The table is read in its own order,
+    /// since little of it is in the cache.
     #[inline(always)]
-    fn take(&mut self, component: usize, band: usize) -> Band {
-        let mut reach = usize::from(self.reach);
-        while reach > 0 && self.is_empty_at(component, band, reach) {
-            reach -= 1;
+    fn reaches(&self, components: usize) -> [[usize; BANDS]; 4] {
+        let mut reaches = [[0; BANDS]; 4];
+        for magnitude in 1..=usize::from(self.reach) {
+            let positive = self.dense[magnitude][..components].as_flattened();
+            let both = positive.iter().zip(self.dense[256 - magnitude].as_flattened());
+            for (reach, (positive, negative)) in reaches.as_flattened_mut().iter_mut().zip(both) {
+                let mut any = 0;
+                for lane in 0..BAND {
+                    any |= positive[lane] | negative[lane];
+                }
+                *reach = select_unpredictable(any == 0, *reach, magnitude);
+            }
         }
+        reaches
+    }
+
+    #[inline(always)]
+    fn take(&mut self, component: usize, band: usize, reach: usize) -> Band {
         // Pushing each row instead would copy it through the stack, and stall.
         let mut counts = vec![[[0; BAND]; 2]; reach + 1];
         for (magnitude, signs) in counts.iter_mut().enumerate().skip(1) {
@@ -170,16 +187,5 @@ impl AcCounter {
             }
         }
         counts
-    }
-
-    #[inline(always)]
-    fn is_empty_at(&self, component: usize, band: usize, magnitude: usize) -> bool {
-        let positive = &self.dense[magnitude][component][band];
-        let negative = &self.dense[256 - magnitude][component][band];
-        let mut any = 0;
-        for lane in 0..BAND {
-            any |= positive[lane] | negative[lane];
-        }
-        any == 0
     }
 }

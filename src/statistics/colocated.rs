@@ -62,32 +62,39 @@ impl ColocatedBlocks {
 
     /// The same blocks with each value, at its row-major index, converted.
     pub(super) fn converted(&self, convert: impl Fn(i16, usize) -> i16) -> Self {
-        let convert_ac = |&coefficient: &Coefficient| {
-            let (_, zigzag, value) = unpack(coefficient);
-            with_value(coefficient, convert(value, usize::from(NATURAL_INDEX[zigzag] % 64)).into())
+        let (mut ac, mut count) = (vec![0; self.ac.len() + 1], 0);
+        // Where each value goes, now that those which become zero are dropped.
+        let mut places = Vec::with_capacity(self.ac.len() + 1);
+        places.extend(self.ac.iter().map(|&coefficient| {
+            let ((_, zigzag, value), place) = (unpack(coefficient), count);
+            let value = convert(value, usize::from(NATURAL_INDEX[zigzag] % 64));
+            ac[place] = with_value(coefficient, value.into());
+            count += usize::from(value != 0);
+            place
+        }));
+        places.push(count);
+        ac.truncate(count);
+        let moved = |Entry { dc, ac }: &Entry| Entry {
+            dc: convert(*dc, 0),
+            ac: places[ac.start]..places[ac.end],
         };
-        let convert_dc = |block: &Entry| Entry { dc: convert(block.dc, 0), ..block.clone() };
-        Self {
-            blocks: self.blocks.iter().map(convert_dc).collect(),
-            ac: self.ac.iter().map(convert_ac).collect(),
-        }
+        Self { blocks: self.blocks.iter().map(moved).collect(), ac }
     }
 
     /// `steps` are in row-major order.
     pub fn measured(&self, steps: &[u16; 64]) -> impl Iterator<Item = ChromaBlock> {
-        // One running sum over all blocks has no branch at their ends. Its low byte counts values.
-        let squares = NATURAL_INDEX.map(|index| i64::from(steps[usize::from(index)]).pow(2) << 8);
-        let (mut sums, mut total) = (vec![0; self.ac.len() + 1], 0i64);
-        for (sum, &coefficient) in sums[1..].iter_mut().zip(&self.ac) {
+        // One running sum over all blocks has no branch at their ends.
+        let squares = NATURAL_INDEX.map(|index| i64::from(steps[usize::from(index)]).pow(2));
+        let (mut sums, mut total) = (Vec::with_capacity(self.ac.len() + 1), 0i64);
+        sums.push(0);
+        sums.extend(self.ac.iter().map(move |&coefficient| {
             let (_, zigzag, value) = unpack(coefficient);
-            let energy = i64::from(value).pow(2).wrapping_mul(squares[zigzag]);
-            total = total.wrapping_add(energy | i64::from(value != 0));
-            *sum = total;
-        }
+            total = total.wrapping_add(i64::from(value).pow(2) * squares[zigzag]);
+            total
+        }));
         self.blocks.iter().map(move |Entry { dc, ac }| {
-            let own = sums[ac.end].wrapping_sub(sums[ac.start]);
-            let energy = (own as u64 >> 8) as i64;
-            ChromaBlock { dc: *dc, nonzeros: own as u8, variance: energy as f32 / 64.0 }
+            let variance = sums[ac.end].wrapping_sub(sums[ac.start]).max(0) as f32 / 64.0;
+            ChromaBlock { dc: *dc, nonzeros: ac.len() as u8, variance }
         })
     }
 

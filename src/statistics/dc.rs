@@ -1,6 +1,8 @@
 //! Differences of successive DC values in raster order. They are not the coded differences, which
 //! follow the MCU order and start afresh at each restart marker.
 
+use jpegauge_parser::internals::vectorized;
+
 use super::histogram::{Histogram, index_of};
 
 pub(super) struct DcCounter {
@@ -41,15 +43,27 @@ impl DcCounter {
         if let Some(before) = before {
             self.count(before, first);
         }
-        for &[left, right] in values.array_windows() {
-            self.count(left, right);
+        let mut indices = values
+            .array_windows()
+            .map(|&[left, right]| index_of(i32::from(right) - i32::from(left)));
+        loop {
+            // Growing outside this loop lets it keep the counts' address in a register.
+            let counts = &mut self.counts[..];
+            match indices.find(|&index| counts.get_mut(index).map(|count| *count += 1).is_none()) {
+                Some(index) => self.count_at(index),
+                None => break,
+            }
         }
         self.blocks += values.len() as u64;
     }
 
     #[inline(always)]
     fn count(&mut self, left: i16, right: i16) {
-        let index = index_of(i32::from(right) - i32::from(left));
+        self.count_at(index_of(i32::from(right) - i32::from(left)));
+    }
+
+    #[inline(always)]
+    fn count_at(&mut self, index: usize) {
         if index >= self.counts.len() {
             self.grow(index + 1);
         }
@@ -78,6 +92,9 @@ impl DcCounter {
                 self.count(upper.last, first);
             }
         }
-        Histogram::from_counts(self.counts)
+        vectorized(
+            #[inline(always)]
+            || Histogram::from_counts(self.counts),
+        )
     }
 }

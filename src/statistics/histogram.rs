@@ -38,11 +38,14 @@ impl Histogram {
     }
 
     /// The histogram with these counts, each at the [`index_of`] its value.
+    #[inline(always)]
     pub(super) fn from_counts(counts: Vec<u32>) -> Self {
         let (mut total, mut sum_of_squares) = (0, 0);
-        for (index, &count) in (0u32..).zip(&counts) {
+        for (index, &count) in counts.iter().enumerate() {
+            // The largest difference of two 16-bit values has a square that fits 32 bits.
+            let magnitude = (index as u32 + 1) >> 1;
             total += u64::from(count);
-            sum_of_squares += u64::from(count) * u64::from(index.div_ceil(2)).pow(2);
+            sum_of_squares += u64::from(count) * u64::from(magnitude.wrapping_mul(magnitude));
         }
         Self { counts, total, sum_of_squares }
     }
