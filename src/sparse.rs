@@ -21,14 +21,43 @@ pub(crate) struct SparsePlane {
 #[derive(Clone, Copy)]
 pub(crate) struct SparseBlock<'a> {
     pub dc: i16,
-    pub ac: &'a [Coefficient],
+    /// Begins with its own.
+    onwards: &'a [Coefficient],
+    length: usize,
 }
 
-impl SparseBlock<'_> {
+impl<'a> SparseBlock<'a> {
+    #[inline(always)]
+    pub fn new(dc: i16, ac: &'a [Coefficient]) -> Self {
+        Self { dc, onwards: ac, length: ac.len() }
+    }
+
+    #[inline(always)]
+    pub fn of_row(row: &'a BlockRow, index: usize) -> Self {
+        let (onwards, length) = row.ac_onwards(index);
+        Self { dc: row.dc[index], onwards, length }
+    }
+
+    #[inline(always)]
+    pub fn ac(self) -> &'a [Coefficient] {
+        &self.onwards[..self.length]
+    }
+
+    /// `list.extend_from_slice(self.ac())`, without a branch on the length for most blocks.
+    #[inline(always)]
+    pub fn append_to(self, list: &mut Vec<Coefficient>) {
+        let length = list.len() + self.length;
+        match self.onwards.first_chunk::<32>().filter(|chunk| self.length <= chunk.len()) {
+            Some(chunk) => list.extend_from_slice(chunk),
+            None => list.extend_from_slice(self.ac()),
+        }
+        list.truncate(length);
+    }
+
     /// Writes it in row-major order over `values`, which must hold zeros.
     #[inline(always)]
     pub fn fill(self, values: &mut [i16; 64]) {
-        fill_ac(self.ac, values);
+        fill_ac(self.ac(), values);
         values[0] = self.dc;
     }
 }
@@ -73,9 +102,9 @@ impl SparsePlane {
         self.spans.resize(self.dc.len(), 0);
         self.dc[start..end].copy_from_slice(row.dc);
         for (index, place) in self.spans[start..end].iter_mut().enumerate() {
-            let ac = row.ac(index);
-            *place = span(self.ac.len(), ac);
-            self.ac.extend_from_slice(ac);
+            let block = SparseBlock::of_row(row, index);
+            *place = span(self.ac.len(), block.ac());
+            block.append_to(&mut self.ac);
         }
     }
 
@@ -96,7 +125,7 @@ impl SparsePlane {
 
     #[inline(always)]
     pub fn block(&self, block: usize) -> SparseBlock<'_> {
-        SparseBlock { dc: self.dc[block], ac: self.ac_of(block) }
+        SparseBlock::new(self.dc[block], self.ac_of(block))
     }
 
     /// Writes a block in row-major order over `values`, which must hold zeros.

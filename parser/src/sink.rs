@@ -102,6 +102,15 @@ impl BlockRow<'_> {
         }
     }
 
+    /// [`Self::ac`] and whatever follows it, with the length of the first. A copy of a fixed length
+    /// can then take the block without a branch.
+    #[inline(always)]
+    pub fn ac_onwards(&self, index: usize) -> (&[Coefficient], usize) {
+        let Range { start, end } = self.span(index);
+        let start = start + usize::from(start < end && self.coefficients[start] == 0);
+        (&self.coefficients[start..], end - start)
+    }
+
     /// Four words that include the block's coefficients up to zigzag index 3, and how many of them
     /// are its own; filler may be among those. Nothing in this branches on the data.
     #[inline(always)]

@@ -69,6 +69,7 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
     }
 
     /// The inputs come in parts, which together must have the layer's length.
+    #[inline(never)]
     pub fn apply(&self, parts: &[&[f32]]) -> [f32; OUTPUTS] {
         debug_assert_eq!(parts.iter().map(|part| part.len()).sum::<usize>(), INPUTS);
         // Half of a ReLU's outputs are zero, and their rows need not be read.
@@ -77,7 +78,7 @@ impl<const INPUTS: usize, const OUTPUTS: usize> Dense<INPUTS, OUTPUTS> {
         for part in parts {
             for &input in *part {
                 terms[count] = (row, input);
-                (row, count) = (row + 1, count + usize::from(input != 0.0));
+                (row, count) = (row + 1, count + usize::from(input.to_bits() != 0));
             }
         }
         add_rows(&self.biases[0], &self.weights[..], &terms[..count])
@@ -143,7 +144,7 @@ fn add_lanes(outputs: &mut [Lanes], weights: &[f32], inputs: &[Lanes], floor: f3
 }
 
 /// Adds its own bias to all the lanes of each row.
-#[inline(never)]
+#[inline(always)]
 pub fn add_biases(rows: &mut [Lanes], biases: &[f32]) {
     for (row, bias) in rows.iter_mut().zip(biases) {
         row.iter_mut().for_each(|value| *value += bias);
@@ -151,7 +152,7 @@ pub fn add_biases(rows: &mut [Lanes], biases: &[f32]) {
 }
 
 /// Sets all the lanes of each row to its own value.
-#[inline(never)]
+#[inline(always)]
 pub fn broadcast(rows: &mut [Lanes], values: &[f32]) {
     rows.iter_mut().zip(values).for_each(|(row, &value)| *row = [value; 64]);
 }

@@ -8,6 +8,8 @@
 
 use std::sync::LazyLock;
 
+use jpegauge_parser::internals::vectorized;
+
 use super::features::{Features, GLOBAL, PER_FREQUENCY, PER_PAIR, PairFeatures};
 use super::layers::{Dense, Matrix, Pointwise, add_biases, broadcast, matrix, relu};
 use crate::math::{Lanes, exp, ln, sum8, sum64};
@@ -150,10 +152,14 @@ static NETWORK: LazyLock<SaveNetwork> = LazyLock::new(|| SaveNetwork {
 });
 
 pub fn predict(inputs: &Features) -> Prediction {
-    NETWORK.predict(inputs)
+    vectorized(
+        #[inline(always)]
+        || NETWORK.predict(inputs),
+    )
 }
 
 impl SaveNetwork {
+    #[inline(always)]
     fn predict(&self, inputs: &Features) -> Prediction {
         let [log_steps, log_mean_squares, ..] = &inputs.frequencies;
         let mut frequency_units = *self.frequency_biases;
@@ -209,6 +215,7 @@ impl SaveNetwork {
 
     /// The mean and the root mean square of each unit over the block pairs. SSIMULACRA2 too pools
     /// its error maps by two norms.
+    #[inline(always)]
     fn pooled_pairs(
         &self,
         pairs: &PairFeatures,
@@ -242,6 +249,7 @@ impl SaveNetwork {
     /// The error is a smooth minimum of two limits: q²/12 times a learned factor, and the
     /// frequency's predicted variance. The network gives the logarithms of that factor and of the
     /// standard deviation.
+    #[inline(always)]
     fn errors(
         &self,
         frequency_units: &[Lanes; FREQUENCY_UNITS],

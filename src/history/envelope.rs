@@ -201,7 +201,8 @@ fn newton_step(
     }
     loop {
         let fit = EnvelopeFit::new(information, &is_free);
-        let mut change = fit.forward_substitute(*gradient);
+        let mut change = *gradient;
+        fit.forward_substitute::<1>(change.as_chunks_mut().0);
         let predicted_improvement = change.iter().map(|part| part * part).sum::<f64>() / 2.0;
         for i in (0..BASIS_FUNCTIONS).rev() {
             for j in 0..BASIS_FUNCTIONS {
@@ -243,23 +244,38 @@ impl EnvelopeFit {
         }
     }
 
-    /// Solves L·x = `products`, where L is the Cholesky factor.
+    /// Solves L·x = `products` in place, for `N` right-hand sides. L is the Cholesky factor.
     #[inline(always)]
-    fn forward_substitute(&self, mut products: [f64; BASIS_FUNCTIONS]) -> [f64; BASIS_FUNCTIONS] {
+    fn forward_substitute<const N: usize>(&self, products: &mut [[f64; N]]) {
         for i in 0..BASIS_FUNCTIONS {
+            let mut rest = products[i];
             for j in 0..BASIS_FUNCTIONS {
-                products[i] -= if j < i { self.cholesky[i][j] * products[j] } else { 0.0 };
+                for side in 0..N {
+                    rest[side] -= if j < i { self.cholesky[i][j] * products[j][side] } else { 0.0 };
+                }
             }
-            products[i] *= self.cholesky[i][i];
+            for side in 0..N {
+                products[i][side] = rest[side] * self.cholesky[i][i];
+            }
         }
-        products
     }
 
-    /// Projects a function f of the bins onto the free basis functions. Takes Σ expected · basis ·
-    /// f for each of them, and returns the part of Σ expected · f² that they explain.
+    /// Projects `N` functions f of the bins onto the free basis functions. Takes Σ expected · basis ·
+    /// f for each of those, and returns the part of Σ expected · f² that they explain.
     #[inline(always)]
-    pub fn explained_squares(&self, products: [f32; BASIS_FUNCTIONS]) -> f32 {
-        self.forward_substitute(products.map(f64::from)).iter().map(|part| part * part).sum::<f64>()
-            as f32
+    pub fn explained_squares<const N: usize>(
+        &self,
+        products: &[[f32; N]; BASIS_FUNCTIONS],
+    ) -> [f32; N] {
+        let mut parts = [[0.0; N]; BASIS_FUNCTIONS];
+        for (part, &product) in parts.as_flattened_mut().iter_mut().zip(products.as_flattened()) {
+            *part = product.into();
+        }
+        self.forward_substitute(&mut parts);
+        let mut squares = [0.0; N];
+        for (side, squares) in squares.iter_mut().enumerate() {
+            *squares = parts.iter().fold(0.0, |sum, part| sum + part[side] * part[side]) as f32;
+        }
+        squares
     }
 }

@@ -144,6 +144,9 @@ pub fn intermediate(fitted: &FittedHistograms, earlier: &Candidate) -> Option<Ca
     is_significant.then_some(later)
 }
 
+/// Steps from this one on are not tested.
+const STEP_LIMIT: usize = 512;
+
 /// An index into the [`known_tables`], with that table's score.
 type ScoredTable = (u16, f32);
 
@@ -162,24 +165,27 @@ fn beam_search(
     noise: NoiseModel,
     is_informative: impl Fn(&FittedHistogram, u16) -> bool,
 ) -> Option<Candidate> {
-    let mut beam = PRIORS.clone();
+    let (mut beam, mut wanted) = (PRIORS.clone(), Vec::with_capacity(STEP_LIMIT));
     for (seen, histogram) in (1..).zip(fitted.usable(noise)) {
-        let (steps, mut by_step, mut best_score) =
-            (known_luma_steps(histogram.index), [f32::NAN; 513], 0.0);
-        // Larger steps cannot be tested, and score 0.
-        let untestable = histogram.untestable_from(noise).min(by_step.len() - 1);
-        by_step[untestable] = 0.0;
+        // All steps that cannot be tested count as this one, and score 0.
+        let untestable = histogram.untestable_from(noise).min(STEP_LIMIT);
+        let steps = known_luma_steps(histogram.index);
+        let step_of = |table: u16| usize::from(steps[usize::from(table)]).min(untestable);
+        let (mut is_in_beam, mut by_step) = ([false; STEP_LIMIT + 1], [0.0; STEP_LIMIT + 1]);
+        beam.iter().for_each(|&(table, _)| is_in_beam[step_of(table)] = true);
+        wanted.clear();
+        wanted.extend(
+            (0..untestable as u16)
+                .filter(|&step| is_in_beam[usize::from(step)] && is_informative(histogram, step)),
+        );
+        histogram.llrs(&wanted, noise, |step, llr| by_step[usize::from(step)] = robust(llr));
+        // The bits of floats that are not negative have their order, and are compared sooner.
+        let mut best_bits = 0;
         for (table, score) in &mut beam {
-            let step = usize::from(steps[usize::from(*table)]).min(untestable);
-            if by_step[step].is_nan() {
-                by_step[step] = match is_informative(histogram, step as u16) {
-                    true => robust(histogram.llr(step as u16, noise)),
-                    false => 0.0,
-                };
-            }
-            *score += by_step[step];
-            best_score = if *score > best_score { *score } else { best_score };
+            *score += by_step[step_of(*table)];
+            best_bits = best_bits.max(score.to_bits() as i32);
         }
+        let best_score = f32::from_bits(best_bits as u32);
         if EARLY_STOPS.iter().any(|stop| seen >= stop.frequencies && best_score < stop.min_score) {
             return None;
         }

@@ -1,14 +1,10 @@
 //! The likelihood ratio of an earlier quantization step, in the histogram of one frequency.
-//!
-//! The earlier save left only multiples of its step, and noise has since widened each multiple into
-//! a *peak*. A bin's *modulation* is the mass of the peaks that fall into it, relative to an
-//! average bin. Under double quantization, the expected counts are the envelope times the
-//! modulation.
 
 use jpegauge_parser::internals::vectorized;
 
-use super::envelope::{self, BASIS_FUNCTIONS, Bins, EnvelopeFit, LANES, add_product};
+use super::envelope::{self, Bins, EnvelopeFit, LANES};
 use super::histogram::MagnitudeHistogram;
+use super::modulation::{Histogram, Peaks};
 use super::noise::{MAX_RELATIVE_SIGMA, NoiseModel};
 use super::peaks::{CumulativeHistogram, is_significantly_more};
 use crate::math::{exp, ln, sum8};
@@ -52,8 +48,6 @@ const OCCUPANCY_PER_VALUE: f32 = 3.0;
 
 /// The variance at which parabolic peaks touch their neighbours, in peak spacings squared.
 const MAX_PEAK_VARIANCE: f32 = 0.05;
-/// libjpeg's DCT works in eighths and rounds ties away from zero, which moves each bin's edges.
-const EDGE_SHIFT: f32 = 1.0 / 16.0;
 
 /// The histogram of one frequency, with the envelope that was fitted to it.
 pub struct FittedHistogram {
@@ -155,6 +149,38 @@ impl FittedHistogram {
     /// histogram cannot tell. As in quasi-likelihood, it is divided by the dispersion, so that the
     /// isolated spikes in the histograms of line art count for little.
     pub fn llr(&self, earlier_step: u16, noise: NoiseModel) -> f32 {
+        match self.screen(earlier_step, noise) {
+            Screened::Decided(llr) => llr,
+            Screened::Open(peaks) => self.poisson_llrs::<1>(&[peaks])[0],
+        }
+    }
+
+    /// Gives `found` each of the steps with its [`Self::llr`], in no set order. Much of one test is
+    /// waiting for the result before, so many together are far quicker.
+    pub fn llrs(&self, steps: &[u16], noise: NoiseModel, mut found: impl FnMut(u16, f32)) {
+        let mut steps = steps.iter().peekable();
+        while steps.peek().is_some() {
+            let (mut open, mut peaks, mut count) = ([0; LANES], [Peaks::default(); LANES], 0);
+            while count < LANES
+                && let Some(&step) = steps.next()
+            {
+                match self.screen(step, noise) {
+                    Screened::Decided(llr) => found(step, llr),
+                    Screened::Open(more) => {
+                        (open[count], peaks[count]) = (step, more);
+                        count += 1;
+                    }
+                }
+            }
+            if count > 0 {
+                let llrs = self.poisson_llrs::<LANES>(&peaks[..count]);
+                open[..count].iter().zip(llrs).for_each(|(&step, llr)| found(step, llr));
+            }
+        }
+    }
+
+    #[inline]
+    fn screen(&self, earlier_step: u16, noise: NoiseModel) -> Screened {
         let parameters = noise.parameters(self.index, earlier_step, self.is_resized);
         let spacing = parameters.spacing_factor * f32::from(earlier_step);
         let variance = (self.noise_sigma / spacing).powi(2) + parameters.relative_sigma.powi(2);
@@ -164,7 +190,7 @@ impl FittedHistogram {
             <= if noise.is_clamped() { self.step / CLAMPED_STEP_RESOLUTION } else { 0 };
         let have_peaks_merged = variance > MAX_RELATIVE_SIGMA * MAX_RELATIVE_SIGMA;
         if is_same_step || have_peaks_merged || spacing > self.max_step {
-            return 0.0;
+            return Screened::Decided(0.0);
         }
         // Two sums reject most large steps.
         if spacing >= MIN_BINS_FOR_VALLEY * f32::from(self.step) {
@@ -172,7 +198,7 @@ impl FittedHistogram {
             let (ratio, llr) =
                 if noise.is_clamped() { (CLAMPED_VALLEY_RATIO, 0.0) } else { (1.0, REJECTED_LLR) };
             if is_significantly_more(valley, ratio * peak) {
-                return llr;
+                return Screened::Decided(llr);
             }
         }
         // Peaks that overlap are modelled as ones that just touch, with the amplitude that the rest
@@ -182,62 +208,34 @@ impl FittedHistogram {
             * exp(-2.0 * std::f32::consts::PI.powi(2) * excess_variance);
         // An Epanechnikov kernel's variance is a fifth of its half-width squared.
         let half_width = (5.0 * (variance - excess_variance)).sqrt();
-        let llr = vectorized(
-            #[inline(always)]
-            || self.poisson_llr(spacing, half_width, amplitude),
-        );
-        let bound = self.degrees_of_freedom / 2.0;
-        (llr / self.dispersion).clamp(-bound, bound)
+        Screened::Open(Peaks { spacing, half_width, amplitude })
     }
 
-    /// With the modulation m and the envelope μ, the log-likelihood gains Σ (count − μ) ln m, and
-    /// loses the Kullback–Leibler divergence of μ·m from μ. Refitting the envelope would recover
-    /// the fraction of that loss that its basis functions explain of ln m, so a projection replaces
-    /// the refit.
-    ///
-    /// The peaks hold the fraction `amplitude` of the values. `half_width` is in peak spacings.
-    #[inline(always)]
-    fn poisson_llr(&self, spacing: f32, half_width: f32, amplitude: f32) -> f32 {
-        let bin_width = f32::from(self.step) / spacing;
-        let (inverse_half_width, scale) = (half_width.recip(), amplitude / bin_width);
-        let [mut gained, mut total, mut modulated, mut squares] = [[0.0; LANES]; 4];
-        let mut products = [[0.0; LANES]; BASIS_FUNCTIONS];
-        for (start, bins) in (self.first as i32..).step_by(LANES).zip(&self.bins) {
-            let mut expected_logs = [0.0; LANES];
-            for lane in 0..LANES {
-                let edge = ((start + lane as i32) as f32 - 0.5) * bin_width - EDGE_SHIFT / spacing;
-                let mass = cumulative_peak_mass(edge + bin_width, inverse_half_width)
-                    - cumulative_peak_mass(edge, inverse_half_width);
-                let modulation = 1.0 - amplitude + scale * mass;
-                let (log, expected) = (ln(modulation), bins.expected[lane]);
-                expected_logs[lane] = expected * log;
-                gained[lane] += (bins.counts[lane] - expected) * log;
-                total[lane] += expected;
-                modulated[lane] += expected * modulation;
-                squares[lane] += expected * log * log;
-            }
-            for (sums, function) in products.iter_mut().zip(&bins.basis) {
-                add_product(sums, &expected_logs, function);
-            }
-        }
-        // Or the compiler vectorizes across the sums below, and shuffles in the loop to suit.
-        let products = std::hint::black_box(products);
-        let (total, squares) = (sum8(&total), sum8(&squares));
-        let mut sums = [0.0; BASIS_FUNCTIONS];
-        sums.iter_mut().zip(&products).for_each(|(sum, lanes)| *sum = sum8(lanes));
-        let divergence = total * ln(sum8(&modulated) / total) - sums[0];
-        let variation = squares - sums[0] * sums[0] / total;
-        let unexplained = (squares - self.envelope.explained_squares(sums)) / variation.max(1e-3);
-        sum8(&gained) - divergence.max(0.0) * unexplained.clamp(0.0, 1.0)
+    /// For up to `N` hypotheses.
+    #[inline(never)]
+    fn poisson_llrs<const N: usize>(&self, peaks: &[Peaks]) -> [f32; N] {
+        let (bins, bound) = (
+            Histogram { bins: &self.bins, first: self.first, step: self.step },
+            self.degrees_of_freedom / 2.0,
+        );
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut llrs = bins.llrs(&self.envelope, peaks);
+                for llr in &mut llrs {
+                    *llr = (*llr / self.dispersion).clamp(-bound, bound);
+                }
+                llrs
+            },
+        )
     }
 }
 
-/// The mass between 0 and `x` of unit peaks at the integers, each an Epanechnikov kernel.
-#[inline(always)]
-fn cumulative_peak_mass(x: f32, inverse_half_width: f32) -> f32 {
-    let nearest = x.round_ties_even();
-    let t = ((x - nearest) * inverse_half_width).clamp(-1.0, 1.0);
-    nearest + t * (0.75 - 0.25 * t * t)
+/// What the cheap tests make of an earlier step.
+enum Screened {
+    /// With this LLR.
+    Decided(f32),
+    Open(Peaks),
 }
 
 /// The Poisson deviance of the counts, and roughly its expectation: the number of occupied bins.

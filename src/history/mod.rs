@@ -12,7 +12,7 @@
 //! 1. A cheap [`prefilter`] rejects most files that were saved once.
 //! 2. The null hypothesis, one save, is a smooth [`envelope`] that is fitted to the [`histogram`]
 //!    of each luma AC frequency by Poisson regression.
-//! 3. The alternative is that envelope times a periodic *modulation*, which follows from the two
+//! 3. The alternative is that envelope times a periodic [`modulation`], which follows from the two
 //!    steps and from a model of the [`noise`] between the saves. This gives each earlier step a
 //!    [`likelihood`] ratio. Its natural logarithm is called the *LLR* throughout.
 //! 4. The LLRs are summed over the frequencies for each [`known_table`] of a real encoder, and the
@@ -58,6 +58,7 @@ mod fitted;
 mod histogram;
 mod known_table;
 mod likelihood;
+mod modulation;
 mod noise;
 mod peaks;
 mod prefilter;

@@ -13,6 +13,9 @@ use super::ac_histograms::{AcHistograms, BAND, BANDS, Band};
 
 const LARGEST_DENSE: u16 = 127;
 
+/// The first component's bands that hold nearly all large values. The others' rows are read less far.
+const LOW_BANDS: usize = 2;
+
 /// By the value's low byte, the component and the zigzag index. The row of zero takes the filler.
 type Dense = [[[[u32; BAND]; BANDS]; 4]; 256];
 
@@ -25,6 +28,8 @@ pub(super) struct AcCounter {
     dense: Box<Dense>,
     /// No row of a larger magnitude is in use.
     reach: u16,
+    /// The same for all but the [`LOW_BANDS`].
+    high_reach: u16,
     /// By component and zigzag index.
     tails: [Vec<Histogram>; 4],
 }
@@ -32,7 +37,12 @@ pub(super) struct AcCounter {
 impl AcCounter {
     pub fn new() -> Self {
         let fresh = || vec![[[[0; _]; _]; _]; 256].try_into().expect("it has the array's length");
-        Self { dense: SPARE.take().unwrap_or_else(fresh), reach: 0, tails: Default::default() }
+        Self {
+            dense: SPARE.take().unwrap_or_else(fresh),
+            reach: 0,
+            high_reach: 0,
+            tails: Default::default(),
+        }
     }
 
     pub fn add(&mut self, coefficients: &[Coefficient]) {
@@ -42,16 +52,18 @@ impl AcCounter {
     #[inline(always)]
     fn add_groups<S: Simd>(&mut self, simd: S, coefficients: &[Coefficient]) {
         let (groups, rest) = coefficients.as_chunks::<32>();
-        let mut largest = u16x32::splat(simd, 0);
+        let mut largest = [u16x32::splat(simd, 0); 2];
         for group in groups {
             self.count(group);
-            largest = largest.max(self.move_to_tails(simd, group));
+            self.move_to_tails(simd, group, &mut largest);
         }
         let mut last = [0; 32];
         last[..rest.len()].copy_from_slice(rest);
         self.count(rest);
-        largest = largest.max(self.move_to_tails(simd, &last));
-        self.reach = largest.reduce_max().div_ceil(1 << 8).clamp(self.reach, LARGEST_DENSE);
+        self.move_to_tails(simd, &last, &mut largest);
+        for (reach, largest) in [&mut self.reach, &mut self.high_reach].into_iter().zip(largest) {
+            *reach = largest.reduce_max().div_ceil(1 << 8).clamp(*reach, LARGEST_DENSE);
+        }
     }
 
     /// With a 16-bit index there is no bound to check. What wraps around is moved afterwards.
@@ -64,10 +76,15 @@ impl AcCounter {
         }
     }
 
-    /// Moves the values that do not fit a byte. Returns the magnitudes of the coefficients taken as
-    /// 16-bit numbers, in which the value is the high byte.
+    /// Moves the values that do not fit a byte. `largest` keeps what becomes the two reaches, from
+    /// the coefficients as 16-bit numbers, in which the value is the high byte.
     #[inline(always)]
-    fn move_to_tails<S: Simd>(&mut self, simd: S, group: &[Coefficient; 32]) -> u16x32<S> {
+    fn move_to_tails<S: Simd>(
+        &mut self,
+        simd: S,
+        group: &[Coefficient; 32],
+        largest: &mut [u16x32<S>; 2],
+    ) {
         let mut words = [0; 32];
         for lane in 0..32 {
             words[lane] = group[lane] as i32;
@@ -79,7 +96,9 @@ impl AcCounter {
         if may_be_large.any_true() {
             self.move_selected(group, may_be_large.to_bitmask());
         }
-        magnitudes
+        let is_low = (narrow & (256 - LOW_BANDS * BAND) as i16).simd_eq(0);
+        largest[0] = largest[0].max(magnitudes);
+        largest[1] = largest[1].max(is_low.select(u16x32::splat(simd, 0), magnitudes));
     }
 
     #[inline(always)]
@@ -113,6 +132,7 @@ impl AcCounter {
         if value.unsigned_abs() <= LARGEST_DENSE {
             *self.dense_count(component, zigzag, value) += count;
             self.reach = value.unsigned_abs().max(self.reach);
+            self.high_reach = self.reach;
         } else {
             self.tail(component, zigzag).add(value.into(), count);
         }
@@ -129,6 +149,7 @@ impl AcCounter {
             }
         }
         self.reach = self.reach.max(other.reach);
+        self.high_reach = self.reach;
         for (component, tails) in other.tails.iter().enumerate() {
             for (zigzag, tail) in tails.iter().enumerate() {
                 self.tail(component, zigzag).add_all(tail.iter());
@@ -164,7 +185,9 @@ impl AcCounter {
     fn reaches(&self, components: usize) -> [[usize; BANDS]; 4] {
         let mut reaches = [[0; BANDS]; 4];
         for magnitude in 1..=usize::from(self.reach) {
-            let positive = self.dense[magnitude][..components].as_flattened();
+            let is_high = magnitude <= usize::from(self.high_reach);
+            let bands = if is_high { components * BANDS } else { LOW_BANDS };
+            let positive = &self.dense[magnitude].as_flattened()[..bands];
             let both = positive.iter().zip(self.dense[256 - magnitude].as_flattened());
             for (reach, (positive, negative)) in reaches.as_flattened_mut().iter_mut().zip(both) {
                 let mut any = 0;

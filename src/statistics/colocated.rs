@@ -42,15 +42,16 @@ impl ColocatedBlocks {
     }
 
     #[inline(always)]
-    pub(super) fn set(&mut self, index: usize, SparseBlock { dc, ac }: SparseBlock) {
-        self.blocks[index] = Entry { dc, ac: self.ac.len()..self.ac.len() + ac.len() };
-        self.ac.extend_from_slice(ac);
+    pub(super) fn set(&mut self, index: usize, block: SparseBlock) {
+        let start = self.ac.len();
+        block.append_to(&mut self.ac);
+        self.blocks[index] = Entry { dc: block.dc, ac: start..self.ac.len() };
     }
 
     /// Takes in the blocks of other rows.
     pub(super) fn join(&mut self, other: &Self) {
         for (index, block) in other.iter().enumerate() {
-            if block.dc != 0 || !block.ac.is_empty() {
+            if block.dc != 0 || !block.ac().is_empty() {
                 self.set(index, block);
             }
         }
@@ -99,7 +100,7 @@ impl ColocatedBlocks {
     }
 
     fn iter(&self) -> impl Iterator<Item = SparseBlock<'_>> {
-        self.blocks.iter().map(|block| SparseBlock { dc: block.dc, ac: &self.ac[block.ac.clone()] })
+        self.blocks.iter().map(|block| SparseBlock::new(block.dc, &self.ac[block.ac.clone()]))
     }
 }
 
@@ -111,8 +112,8 @@ mod tests {
     fn a_block_is_measured_by_its_own_values_in_whatever_order_it_came() {
         let (mut blocks, mut steps) = (ColocatedBlocks::new(3), [10; 64]);
         steps[8] = 4;
-        blocks.set(2, SparseBlock { dc: -7, ac: &[with_value(1, 4), with_value(2, -20)] });
-        blocks.set(0, SparseBlock { dc: 3, ac: &[with_value(63, 1)] });
+        blocks.set(2, SparseBlock::new(-7, &[with_value(1, 4), with_value(2, -20)]));
+        blocks.set(0, SparseBlock::new(3, &[with_value(63, 1)]));
         let measured = |blocks: &ColocatedBlocks| {
             Vec::from_iter(blocks.measured(&steps).map(|it| (it.dc, it.nonzeros, it.variance)))
         };

@@ -284,7 +284,7 @@ impl Sink for Collector {
             row.row,
             row.column..row.column + row.dc.len(),
             #[inline(always)]
-            |index| SparseBlock { dc: row.dc[index], ac: row.ac(index) },
+            |index| SparseBlock::of_row(row, index),
         );
     }
 }

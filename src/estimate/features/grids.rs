@@ -14,20 +14,24 @@ use super::lanes::{Block, Blocks, LANES, transpose};
 use crate::math::{collect_array, ln};
 use crate::statistics::ComponentStatistics;
 
-pub const FEATURES: usize = (2 * SMALL_BANDS + LARGE_BANDS) * BOUNDS.len();
+pub const FEATURES: usize = (2 * SMALL_BANDS.len() + LARGE_BANDS.len()) * BOUNDS.len();
 
 /// Magnitudes are histogrammed up to each of these. The codecs' usual steps lie among them.
 const BOUNDS: [u16; 5] = [2, 4, 8, 16, 32];
 /// The transforms work in so many parts of a level. A block's norm stays under 1,400 levels, so the
 /// sum of two of its coefficients still fits 16 bits.
 const PARTS: u16 = 16;
-/// The band of each frequency of a 4 × 4 transform. The DC has none.
-const SMALL_BAND: [[usize; 4]; 4] = [[NONE, 0, 2, 4], [0, 1, 3, 5], [2, 3, 5, 5], [4, 5, 5, 5]];
-const SMALL_BANDS: usize = 6;
-/// The band of an 8 × 8 transform's frequency, by the sum of its two indices.
-const LARGE_BAND: [usize; 15] = [NONE, 0, 0, 1, 1, 2, 2, 3, 3, NONE, NONE, NONE, NONE, NONE, NONE];
-const LARGE_BANDS: usize = 4;
-const NONE: usize = usize::MAX;
+/// The row-major frequencies in each band of a 4 × 4 transform. The DC is in none.
+const SMALL_BANDS: [&[usize]; 6] =
+    [&[1, 4], &[5], &[2, 8], &[6, 9], &[3, 12], &[7, 10, 11, 13, 14, 15]];
+/// The same of an 8 × 8 transform: two diagonals each, without the first column, which a shift to
+/// the side leaves much as it is.
+const LARGE_BANDS: [&[usize]; 4] = [
+    &[1, 2, 9],
+    &[3, 10, 17, 4, 11, 18, 25],
+    &[5, 12, 19, 26, 33, 6, 13, 20, 27, 34, 41],
+    &[7, 14, 21, 28, 35, 42, 49, 15, 22, 29, 36, 43, 50, 57],
+];
 
 /// Added to a share before its logarithm is taken: a few of the sampled values.
 const SHARE_FLOOR: f32 = 0.004;
@@ -87,8 +91,8 @@ fn combined(small: [&[f32]; 2], large: [&[f32]; 2]) -> [f32; FEATURES] {
 
 /// For each size of transform, the aligned and the shifted coefficients.
 struct Sums<S: Simd> {
-    small: [ClippedSums<S, SMALL_BANDS>; 2],
-    large: [ClippedSums<S, LARGE_BANDS>; 2],
+    small: [ClippedSums<S, { SMALL_BANDS.len() }>; 2],
+    large: [ClippedSums<S, { LARGE_BANDS.len() }>; 2],
 }
 
 impl<S: Simd> Sums<S> {
@@ -100,10 +104,10 @@ impl<S: Simd> Sums<S> {
     /// `sides` are the left blocks and the right ones. They are dequantized here.
     #[inline(always)]
     fn add(&mut self, sides: &mut [Blocks<S>; 2], steps: &[u16; 64]) {
-        let maps = &*MAPS;
+        let (maps, zero) = (&*MAPS, i16x16::splat(sides[0][0].simd, 0));
         // For each block: its left half, right half and middle, by horizontal frequency. The
         // vertical frequencies are still those of 8 samples.
-        let mut parts = [[[[sides[0][0]; 8]; 4]; 3]; 2];
+        let mut parts = [[[[zero; 8]; 4]; 3]; 2];
         for (parts, blocks) in parts.iter_mut().zip(&mut *sides) {
             for (v, row) in blocks.as_chunks_mut::<8>().0.iter_mut().enumerate() {
                 for u in 0..8 {
@@ -117,33 +121,37 @@ impl<S: Simd> Sums<S> {
             }
         }
         let [left, right] = &parts;
-        for (u, bands) in SMALL_BAND.iter().enumerate() {
-            for parts in &parts {
-                let ([a, b], [c, d]) = (maps.halves(&parts[0][u]), maps.halves(&parts[1][u]));
+        // By horizontal and vertical frequency: all quarters of the two blocks, and their middles.
+        let (mut quarters, mut middles) = ([[[zero; 8]; 4]; 4], [[[zero; 2]; 4]; 4]);
+        for (u, (quarters, middles)) in quarters.iter_mut().zip(&mut middles).enumerate() {
+            for (index, half) in [&left[0], &left[1], &right[0], &right[1]].into_iter().enumerate()
+            {
+                let [upper, lower] = maps.halves(&half[u]);
                 for v in 0..4 {
-                    self.small[0].add(bands[v], [a[v], b[v], c[v], d[v]]);
+                    (quarters[v][2 * index], quarters[v][2 * index + 1]) = (upper[v], lower[v]);
                 }
             }
-            let middles = [maps.middle(&left[2][u]), maps.middle(&right[2][u])];
+            let (first, second) = (maps.middle(&left[2][u]), maps.middle(&right[2][u]));
             for v in 0..4 {
-                self.small[1].add(bands[v], [middles[0][v], middles[1][v]]);
+                middles[v] = [first[v], second[v]];
             }
         }
         // The shifted 8 × 8 block is the right half of the left block and the left of the right.
-        let (first, second) = (&left[1], &right[0]);
-        for v in 0..8 {
-            let shifted = maps.joined(&[
+        let (first, second, mut shifted) = (&left[1], &right[0], [[zero; 8]; 8]);
+        for (v, row) in shifted.iter_mut().enumerate() {
+            *row = maps.joined(&[
                 [first[0][v], first[1][v], first[2][v], first[3][v]],
                 [second[0][v], second[1][v], second[2][v], second[3][v]],
             ]);
-            for u in 1..8 {
-                self.large[0].add(LARGE_BAND[u + v], [sides[0][8 * v + u], sides[1][8 * v + u]]);
-                self.large[1].add(LARGE_BAND[u + v], [shifted[u]]);
-            }
         }
-        for grid in 0..2 {
-            self.small[grid].widen();
-            self.large[grid].widen();
+        for (band, frequencies) in SMALL_BANDS.into_iter().enumerate() {
+            self.small[0].add(band, frequencies, |index| quarters.as_flattened()[index % 16]);
+            self.small[1].add(band, frequencies, |index| middles.as_flattened()[index % 16]);
+        }
+        for (band, frequencies) in LARGE_BANDS.into_iter().enumerate() {
+            self.large[0]
+                .add(band, frequencies, |index| [sides[0][index % 64], sides[1][index % 64]]);
+            self.large[1].add(band, frequencies, |index| [shifted.as_flattened()[index % 64]]);
         }
     }
 }
@@ -151,8 +159,6 @@ impl<S: Simd> Sums<S> {
 /// For each band, the sums of the magnitudes when they are clipped at each of the [`BOUNDS`].
 #[derive(Clone, Copy)]
 struct ClippedSums<S: Simd, const BANDS: usize> {
-    /// Of the latest pairs. A band has at most 48 values of each, so these cannot overflow.
-    latest: [[u16x16<S>; BOUNDS.len()]; BANDS],
     sums: [[u32x8<S>; BOUNDS.len()]; BANDS],
     /// How many vectors were added to each band.
     vectors: [usize; BANDS],
@@ -161,29 +167,29 @@ struct ClippedSums<S: Simd, const BANDS: usize> {
 impl<S: Simd, const BANDS: usize> ClippedSums<S, BANDS> {
     #[inline(always)]
     fn new(simd: S) -> Self {
-        let (latest, sums) = ([[u16x16::splat(simd, 0); _]; _], [[u32x8::splat(simd, 0); _]; _]);
-        Self { latest, sums, vectors: [0; _] }
+        Self { sums: [[u32x8::splat(simd, 0); _]; _], vectors: [0; _] }
     }
 
+    /// Adds the values of a band's `frequencies`. There are at most 48, so their sum fits 16 bits.
     #[inline(always)]
-    fn add<const N: usize>(&mut self, band: usize, values: [i16x16<S>; N]) {
-        if let Some(sums) = self.latest.get_mut(band) {
-            for (sum, bound) in sums.iter_mut().zip(BOUNDS) {
-                for value in values {
-                    *sum += value.unsigned_abs().min(PARTS * bound);
+    fn add<const N: usize>(
+        &mut self,
+        band: usize,
+        frequencies: &[usize],
+        values_at: impl Fn(usize) -> [i16x16<S>; N],
+    ) {
+        let mut sums = [u16x16::splat(self.sums[0][0].simd, 0); BOUNDS.len()];
+        for &frequency in frequencies {
+            for values in values_at(frequency) {
+                for (sum, bound) in sums.iter_mut().zip(BOUNDS) {
+                    *sum += values.unsigned_abs().min(PARTS * bound);
                 }
             }
-            self.vectors[band] += N;
         }
-    }
-
-    #[inline(always)]
-    fn widen(&mut self) {
-        let latest = self.latest.as_flattened_mut();
-        for (sum, latest) in self.sums.as_flattened_mut().iter_mut().zip(latest) {
-            *sum += latest.pairwise_widening_add();
-            *latest = u16x16::splat(latest.simd, 0);
+        for (total, sum) in self.sums[band].iter_mut().zip(sums) {
+            *total += sum.pairwise_widening_add();
         }
+        self.vectors[band] += N * frequencies.len();
     }
 
     /// The difference of two sums is the integral, between their bounds, of the number of values

@@ -2,6 +2,7 @@
 //! the DC differences.
 
 use jpegauge_parser::NATURAL_INDEX;
+use jpegauge_parser::internals::vectorized;
 
 use crate::math::{Lanes, ln};
 use crate::statistics::ComponentStatistics;
@@ -119,10 +120,19 @@ pub fn in_zigzag(at_index: impl Fn(usize) -> f32) -> [f32; 64] {
     values
 }
 
-#[inline(never)]
 pub fn logarithms<const N: usize>(mut values: [f32; N], floor: f32) -> [f32; N] {
-    for value in &mut values {
-        *value = ln(*value + floor);
-    }
+    take_logarithms(&mut values, floor);
     values
+}
+
+#[inline(never)]
+fn take_logarithms(values: &mut [f32], floor: f32) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for value in values {
+                *value = ln(*value + floor);
+            }
+        },
+    );
 }
