@@ -14,8 +14,8 @@ use crate::{Frame, Warning};
 
 /// Holds a batch and an unfinished MCU before it. As a power of two, it bounds an index without a
 /// branch.
-const LIMIT: usize = 4096;
-/// Tokens taken at a time: few enough to stay in the first-level cache until the sink has them.
+const LIMIT: usize = 8192;
+/// Tokens taken at a time. With fewer, rows reach the sink in more pieces; more are no faster.
 const BATCH: usize = LIMIT - 12 * 64;
 /// With room to write a vector past the end.
 const CAPACITY: usize = LIMIT + 16;
@@ -35,14 +35,18 @@ pub(super) struct Assembler<'a> {
     pub has_run_overflow: bool,
     /// The last DC value of each component of the scan.
     predictions: [i16; 4],
-    coefficients: [Coefficient; CAPACITY],
+    coefficients: &'a mut [Coefficient; CAPACITY],
     coefficient_count: usize,
     /// Where each block starts in `coefficients`.
-    starts: [u32; CAPACITY],
+    starts: &'a mut [u32; CAPACITY],
     start_count: usize,
     /// The DC values of the MCUs that go to the sink, block row after block row.
-    dc: [i16; CAPACITY],
+    dc: &'a mut [i16; CAPACITY],
 }
+
+/// What an [`Assembler`] works in. Their contents do not matter.
+#[derive(bytemuck::Zeroable)]
+pub(super) struct Buffers([Coefficient; CAPACITY], [u32; CAPACITY], [i16; CAPACITY]);
 
 impl<'a> Assembler<'a> {
     pub fn new(
@@ -51,6 +55,7 @@ impl<'a> Assembler<'a> {
         (intervals, first): (Intervals<'a>, Range<usize>),
         sink: &'a mut dyn Sink,
         warnings: &'a mut Vec<Warning>,
+        Buffers(coefficients, starts, dc): &'a mut Buffers,
     ) -> Self {
         Self {
             frame,
@@ -63,11 +68,11 @@ impl<'a> Assembler<'a> {
             decoded: 0,
             has_run_overflow: false,
             predictions: [0; 4],
-            coefficients: [0; _],
+            coefficients,
             coefficient_count: 0,
-            starts: [0; _],
+            starts,
             start_count: 0,
-            dc: [0; _],
+            dc,
         }
     }
 
@@ -192,7 +197,7 @@ impl<'a> Assembler<'a> {
             let dc = &mut self.dc[index * count..][..slot.across * slot.down * count];
             let run = DcRun { starts: &starts[index..], stride: slots.len(), count, dc };
             let (coefficients, prediction) =
-                (&self.coefficients, &mut self.predictions[slot.index_in_scan]);
+                (&*self.coefficients, &mut self.predictions[slot.index_in_scan]);
             // The usual shapes are spelt out, so that their loops unroll.
             match (slot.across, slot.down) {
                 (1, 1) => run.undo_prediction(1, 1, coefficients, prediction),
@@ -225,7 +230,7 @@ impl<'a> Assembler<'a> {
                     column,
                     dc: &self.dc[index * count..][..real],
                     complete: true,
-                    coefficients: &self.coefficients,
+                    coefficients: self.coefficients,
                     starts: &starts[index..],
                     run: slot.across as u32,
                     stride: slots.len() as u32,

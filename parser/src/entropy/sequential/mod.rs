@@ -28,7 +28,7 @@ use super::restart::Intervals;
 use crate::cpu::{Instructions, with_best};
 use crate::sink::Sink;
 use crate::{Frame, Scan, Warning};
-use assembler::Assembler;
+use assembler::{Assembler, Buffers};
 use automaton::{Automaton, Cache};
 use lanes::Tokenizer;
 use parts::Part;
@@ -36,7 +36,7 @@ use window::Window;
 
 thread_local! {
     /// Fresh buffers would cost a thumbnail more than its decoding does.
-    static SPARE: Cell<Option<(Cache, Tokenizer)>> = Cell::default();
+    static SPARE: Cell<Option<(Cache, Tokenizer, Box<Buffers>)>> = Cell::default();
 }
 
 /// What the decoding of a part has found.
@@ -78,17 +78,18 @@ fn decode_part(
     part: &Part,
     sink: &mut dyn Sink,
 ) -> PartOutcome {
-    let (mut cache, mut tokenizer) = SPARE.take().unwrap_or_default();
+    let fresh = || (Cache::default(), Tokenizer::default(), bytemuck::zeroed_box());
+    let (mut cache, mut tokenizer, mut buffers) = SPARE.take().unwrap_or_else(fresh);
     let automaton = Automaton::new(scan, layout, &mut cache);
     let (mut window, mut warnings) = (Window::new(part.data), Vec::new());
     let intervals = Intervals::within(scan, layout.mcu_count(), part.intervals.clone());
-    let mut assembler = Assembler::new(frame, layout, intervals, sink, &mut warnings);
+    let mut assembler = Assembler::new(frame, layout, intervals, sink, &mut warnings, &mut buffers);
     with_best!(instructions, |cpu| {
         while tokenizer.tokenize(cpu, &automaton, &mut window)
             && tokenizer.pieces().all(|tokens| assembler.take(cpu, tokens))
         {}
     });
-    SPARE.set(Some((cache, tokenizer)));
     let (decoded_mcus, has_run_overflow) = (assembler.decoded, assembler.has_run_overflow);
+    SPARE.set(Some((cache, tokenizer, buffers)));
     PartOutcome { decoded_mcus, warnings, has_run_overflow }
 }
