@@ -49,9 +49,15 @@ impl<'a> SparseBlock<'a> {
         let length = list.len() + self.length;
         match self.onwards.first_chunk::<32>().filter(|chunk| self.length <= chunk.len()) {
             Some(chunk) => list.extend_from_slice(chunk),
-            None => list.extend_from_slice(self.ac()),
+            None => self.append_exactly(list),
         }
         list.truncate(length);
+    }
+
+    /// Inlined, it would merge with the copy of a fixed length into one call.
+    #[inline(never)]
+    fn append_exactly(self, list: &mut Vec<Coefficient>) {
+        list.extend_from_slice(self.ac());
     }
 
     /// Writes it in row-major order over `values`, which must hold zeros.

@@ -218,8 +218,8 @@ fn newton_step(
 }
 
 impl EnvelopeFit {
-    /// All loops have fixed bounds, so that they unroll.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "loops with fixed bounds unroll")]
     fn new(information: &Matrix, is_free: &[bool; BASIS_FUNCTIONS]) -> Self {
         let mut cholesky = [[0.0; BASIS_FUNCTIONS]; BASIS_FUNCTIONS];
         for j in 0..BASIS_FUNCTIONS {
@@ -246,6 +246,7 @@ impl EnvelopeFit {
 
     /// Solves L·x = `products` in place, for `N` right-hand sides. L is the Cholesky factor.
     #[inline(always)]
+    #[expect(clippy::needless_range_loop, reason = "loops with fixed bounds unroll")]
     fn forward_substitute<const N: usize>(&self, products: &mut [[f64; N]]) {
         for i in 0..BASIS_FUNCTIONS {
             let mut rest = products[i];

@@ -54,12 +54,13 @@ pub fn features<S: Simd>(simd: S, luma: &ComponentStatistics) -> [f32; FEATURES]
         }
     }
     let count = textured.len().min(wanted_pairs(luma.blocks));
-    let (mut sums, mut sides) = (Sums::new(simd), [[i16x16::splat(simd, 0); 64]; 2]);
+    let (mut sums, mut transforms) = (Sums::new(simd), Transforms::new(simd));
     for first in (0..count).step_by(LANES) {
         // Lanes that are left over hold zeros, which add nothing.
         let pairs = (first..count).map(|index| textured[index * textured.len() / count]);
-        transpose(simd, pairs, &mut sides);
-        sums.add(&mut sides, &luma.steps);
+        transpose(simd, pairs, &mut transforms.sides);
+        transforms.derive(&luma.steps);
+        sums.add(&transforms);
     }
     let [aligned, shifted] = [sums.small[0].shares(count), sums.small[1].shares(count)];
     let [large_aligned, large_shifted] = [sums.large[0].shares(count), sums.large[1].shares(count)];
@@ -89,6 +90,75 @@ fn combined(small: [&[f32]; 2], large: [&[f32]; 2]) -> [f32; FEATURES] {
     collect_array(small[0].iter().map(|share| ln(share + SHARE_FLOOR)).chain(ratios))
 }
 
+/// The transforms of [`LANES`] pairs, in [`PARTS`] of a level.
+struct Transforms<S: Simd> {
+    /// The left blocks and the right ones.
+    sides: [Blocks<S>; 2],
+    /// For each of those: its left half, right half and middle, by horizontal frequency. The
+    /// vertical frequencies are still those of 8 samples.
+    parts: [[[[i16x16<S>; 8]; 4]; 3]; 2],
+    /// By horizontal and vertical frequency, the quarters of both blocks.
+    quarters: [[[i16x16<S>; 8]; 4]; 4],
+    /// Likewise their middles, which lie on the shifted grid.
+    middles: [[[i16x16<S>; 2]; 4]; 4],
+    /// The right half of the left block with the left half of the right one, row by row.
+    shifted: [[i16x16<S>; 8]; 8],
+}
+
+impl<S: Simd> Transforms<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        let zero = i16x16::splat(simd, 0);
+        Self {
+            sides: [[zero; _]; _],
+            parts: [[[[zero; _]; _]; _]; _],
+            quarters: [[[zero; _]; _]; _],
+            middles: [[[zero; _]; _]; _],
+            shifted: [[zero; _]; _],
+        }
+    }
+
+    /// Dequantizes `sides`, and derives the rest from them.
+    #[inline(always)]
+    fn derive(&mut self, steps: &[u16; 64]) {
+        let maps = &*MAPS;
+        for (parts, blocks) in self.parts.iter_mut().zip(&mut self.sides) {
+            for (v, row) in blocks.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+                for u in 0..8 {
+                    row[u] *= steps[8 * v + u].wrapping_mul(PARTS) as i16;
+                }
+                let ([left, right], middle) = (maps.halves(row), maps.middle(row));
+                for u in 0..4 {
+                    (parts[0][u][v], parts[1][u][v], parts[2][u][v]) =
+                        (left[u], right[u], middle[u]);
+                }
+            }
+        }
+        let [left, right] = &self.parts;
+        for (u, (quarters, middles)) in self.quarters.iter_mut().zip(&mut self.middles).enumerate()
+        {
+            let halves = [&left[0], &left[1], &right[0], &right[1]];
+            for (index, half) in halves.into_iter().enumerate() {
+                let [upper, lower] = maps.halves(&half[u]);
+                for v in 0..4 {
+                    (quarters[v][2 * index], quarters[v][2 * index + 1]) = (upper[v], lower[v]);
+                }
+            }
+            let (first, second) = (maps.middle(&left[2][u]), maps.middle(&right[2][u]));
+            for v in 0..4 {
+                middles[v] = [first[v], second[v]];
+            }
+        }
+        let (first, second) = (&left[1], &right[0]);
+        for (v, row) in self.shifted.iter_mut().enumerate() {
+            *row = maps.joined(&[
+                [first[0][v], first[1][v], first[2][v], first[3][v]],
+                [second[0][v], second[1][v], second[2][v], second[3][v]],
+            ]);
+        }
+    }
+}
+
 /// For each size of transform, the aligned and the shifted coefficients.
 struct Sums<S: Simd> {
     small: [ClippedSums<S, { SMALL_BANDS.len() }>; 2],
@@ -101,56 +171,15 @@ impl<S: Simd> Sums<S> {
         Self { small: [ClippedSums::new(simd); 2], large: [ClippedSums::new(simd); 2] }
     }
 
-    /// `sides` are the left blocks and the right ones. They are dequantized here.
     #[inline(always)]
-    fn add(&mut self, sides: &mut [Blocks<S>; 2], steps: &[u16; 64]) {
-        let (maps, zero) = (&*MAPS, i16x16::splat(sides[0][0].simd, 0));
-        // For each block: its left half, right half and middle, by horizontal frequency. The
-        // vertical frequencies are still those of 8 samples.
-        let mut parts = [[[[zero; 8]; 4]; 3]; 2];
-        for (parts, blocks) in parts.iter_mut().zip(&mut *sides) {
-            for (v, row) in blocks.as_chunks_mut::<8>().0.iter_mut().enumerate() {
-                for u in 0..8 {
-                    row[u] *= steps[8 * v + u].wrapping_mul(PARTS) as i16;
-                }
-                let ([left, right], middle) = (maps.halves(row), maps.middle(row));
-                for u in 0..4 {
-                    (parts[0][u][v], parts[1][u][v], parts[2][u][v]) =
-                        (left[u], right[u], middle[u]);
-                }
-            }
-        }
-        let [left, right] = &parts;
-        // By horizontal and vertical frequency: all quarters of the two blocks, and their middles.
-        let (mut quarters, mut middles) = ([[[zero; 8]; 4]; 4], [[[zero; 2]; 4]; 4]);
-        for (u, (quarters, middles)) in quarters.iter_mut().zip(&mut middles).enumerate() {
-            for (index, half) in [&left[0], &left[1], &right[0], &right[1]].into_iter().enumerate()
-            {
-                let [upper, lower] = maps.halves(&half[u]);
-                for v in 0..4 {
-                    (quarters[v][2 * index], quarters[v][2 * index + 1]) = (upper[v], lower[v]);
-                }
-            }
-            let (first, second) = (maps.middle(&left[2][u]), maps.middle(&right[2][u]));
-            for v in 0..4 {
-                middles[v] = [first[v], second[v]];
-            }
-        }
-        // The shifted 8 × 8 block is the right half of the left block and the left of the right.
-        let (first, second, mut shifted) = (&left[1], &right[0], [[zero; 8]; 8]);
-        for (v, row) in shifted.iter_mut().enumerate() {
-            *row = maps.joined(&[
-                [first[0][v], first[1][v], first[2][v], first[3][v]],
-                [second[0][v], second[1][v], second[2][v], second[3][v]],
-            ]);
-        }
+    fn add(&mut self, Transforms { sides, quarters, middles, shifted, .. }: &Transforms<S>) {
         for (band, frequencies) in SMALL_BANDS.into_iter().enumerate() {
             self.small[0].add(band, frequencies, |index| quarters.as_flattened()[index % 16]);
             self.small[1].add(band, frequencies, |index| middles.as_flattened()[index % 16]);
         }
         for (band, frequencies) in LARGE_BANDS.into_iter().enumerate() {
-            self.large[0]
-                .add(band, frequencies, |index| [sides[0][index % 64], sides[1][index % 64]]);
+            let both = |index: usize| [sides[0][index % 64], sides[1][index % 64]];
+            self.large[0].add(band, frequencies, both);
             self.large[1].add(band, frequencies, |index| [shifted.as_flattened()[index % 64]]);
         }
     }
