@@ -83,6 +83,19 @@ proptest! {
     }
 }
 
+/// With tables made for it, a blank block takes two bits. That is more symbols than a lane holds.
+#[test]
+fn the_shortest_blocks_read_back_around_a_few_others() {
+    let mut picture = Picture::blank(4000, 2400, 8, &[(1, 1)]);
+    for (index, block) in picture.planes[0].blocks.iter_mut().step_by(9973).enumerate() {
+        block[1 + index] = 1;
+    }
+    let plain = write(&picture, &Script::interleaved(&picture, 0), &mut Rng::with_seed(0));
+    let tight = libjpeg::transcode(&plain, Layout { optimize: true, ..Layout::default() });
+    assert!(tight.len() < 4000 * 2400 / 64 * 3 / 8);
+    assert_reads_as(&tight, &picture);
+}
+
 #[test]
 fn a_blank_picture_reads_back_though_its_data_never_resynchronizes() {
     let picture = Picture::blank(2000, 1500, 8, &[(2, 2), (1, 1), (1, 1)]);
