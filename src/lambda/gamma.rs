@@ -1,7 +1,7 @@
 //! The regularized upper incomplete gamma function Q(a, z), with its first and second derivatives.
 //!
 //! The shape fit needs it for one `a` at many `z`. Both of its expansions are then polynomials whose
-//! coefficients depend on `a` alone, so they are made once and evaluated for eight `z` at a time.
+//! coefficients depend on `a` alone, so they are made once. Each lane has an `a` of its own.
 //! With g = zᵃ·e⁻ᶻ/Γ(a), as in Abramowitz and Stegun 6.5.29 and 6.5.32:
 //!
 //! ```text
@@ -9,111 +9,113 @@
 //! far:   Q = g/z·Σ (a − 1)···(a − n)/zⁿ
 //! ```
 
-const LANES: usize = 8;
+use fearless_simd::prelude::*;
+
+use super::lanes::{Lanes, at_least, exp, ln};
+
 /// Enough for the near series up to the far one's start, with `a` up to 20.
 const MOST_TERMS: usize = 104;
 /// From where the far series takes over, these leave an error of at most 1e-6 of Q.
 const FAR_TERMS: usize = 16;
 
 /// Q and its derivatives by `a` and by u = ln z.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Tail {
-    pub q: f64,
-    pub by_a: f64,
-    pub by_u: f64,
-    pub by_aa: f64,
-    pub by_au: f64,
-    pub by_uu: f64,
+pub(super) struct Tail<S: Simd> {
+    pub q: Lanes<S>,
+    pub by_a: Lanes<S>,
+    pub by_u: Lanes<S>,
+    pub by_aa: Lanes<S>,
+    pub by_au: Lanes<S>,
+    pub by_uu: Lanes<S>,
 }
 
 /// A number that depends on `a`, and its first two derivatives.
-type Jet = [f64; 3];
+pub(super) type Jet<S> = [Lanes<S>; 3];
 
-/// Fills `tails` for `a` from 0.1 to 20, at each ln z of `logs`, which must rise.
-#[inline(always)]
-pub(super) fn tails(a: f64, logs: &[f64], tails: &mut [Tail]) {
-    let [log_gamma, digamma, trigamma] = log_gamma(a);
-    let far_start = 16.0 + 1.5 * a;
-    let mut near = NearSeries::new(a);
-    for (logs, tails) in logs.chunks(LANES).zip(tails.chunks_mut(LANES)) {
-        let mut z = [0.0; LANES];
-        z.iter_mut().zip(logs).for_each(|(z, u)| *z = u.exp());
-        let largest = z[logs.len() - 1].min(far_start);
-        let sums = evaluate(near.terms_for(largest), z.map(|z| z.min(far_start)));
-        let far_sums = (largest == far_start).then(|| evaluate(&far_series(a), z.map(f64::recip)));
-        for (lane, (&u, tail)) in logs.iter().zip(tails).enumerate() {
-            let g = (a * u - z[lane] - log_gamma).exp();
-            let (start, factor, sums) = match &far_sums {
-                Some(far_sums) if z[lane] > far_start => (0.0, g / z[lane], far_sums),
-                _ => (1.0, -g, &sums),
-            };
-            let [sum, slope, bend] = [sums[0][lane], sums[1][lane], sums[2][lane]];
-            // The derivative of ln g by a.
-            let log_slope = u - digamma;
-            let by_aa = sum * (log_slope * log_slope - trigamma) + 2.0 * log_slope * slope + bend;
-            *tail = Tail {
-                q: start + factor * sum,
-                by_a: factor * (sum * log_slope + slope),
-                by_u: -g,
-                by_aa: factor * by_aa,
-                by_au: -g * log_slope,
-                by_uu: -g * (a - z[lane]),
-            };
-        }
-    }
+/// For `a` from 0.1 to 20.
+pub(super) struct IncompleteGamma<'a, S: Simd> {
+    a: Lanes<S>,
+    log_gamma: Jet<S>,
+    /// The coefficients of each series, made as far as they are asked for.
+    near: &'a mut Vec<Jet<S>>,
+    far: &'a mut Vec<Jet<S>>,
+    /// The latest near one, and the sums of 1/(a + k) and of its square up to there.
+    state: Jet<S>,
 }
 
-/// The near series's coefficients, made as far as they are asked for.
-struct NearSeries {
-    a: f64,
-    terms: [Jet; MOST_TERMS],
-    count: usize,
-    /// The latest coefficient, and the sums of 1/(a + k) and of its square up to there.
-    state: [f64; 3],
-}
-
-impl NearSeries {
+impl<'a, S: Simd> IncompleteGamma<'a, S> {
+    /// The coefficients are kept in `room`.
     #[inline(always)]
-    fn new(a: f64) -> Self {
-        Self { a, terms: [[0.0; 3]; MOST_TERMS], count: 0, state: [1.0, 0.0, 0.0] }
+    pub fn new(a: Lanes<S>, room: &'a mut [Vec<Jet<S>>; 2]) -> Self {
+        room.iter_mut().for_each(Vec::clear);
+        let ([near, far], zero) = (room, Lanes::splat(a.simd, 0.0));
+        Self { a, log_gamma: log_gamma(a), near, far, state: [zero + 1.0, zero, zero] }
+    }
+
+    /// At u = ln z.
+    #[inline(always)]
+    pub fn tail(&mut self, u: Lanes<S>) -> Tail<S> {
+        let (a, [log_gamma, digamma, trigamma]) = (self.a, self.log_gamma);
+        let (z, zero) = (exp(u), Lanes::splat(u.simd, 0.0));
+        let g = exp(a * u - z - log_gamma);
+        let (is_far, mut factor) = (z.simd_gt(a * 1.5 + 16.0), -g);
+        let mut sums = self.near_series(is_far.select(zero, z));
+        if is_far.any_true() {
+            let inverse = is_far.select(1.0 / z, zero);
+            for (sum, far) in sums.iter_mut().zip(self.far_series(inverse)) {
+                *sum = is_far.select(far, *sum);
+            }
+            factor = is_far.select(g * inverse, factor);
+        }
+        // The derivative of ln g by a.
+        let (log_slope, [sum, slope, bend]) = (u - digamma, sums);
+        let by_aa = sum * (log_slope * log_slope - trigamma) + log_slope * slope * 2.0 + bend;
+        Tail {
+            q: is_far.select(zero, zero + 1.0) + factor * sum,
+            by_a: factor * (sum * log_slope + slope),
+            by_u: -g,
+            by_aa: factor * by_aa,
+            by_au: -g * log_slope,
+            by_uu: g * (z - a),
+        }
     }
 
     /// The terms are a Poisson distribution's in shape: they peak at z − a, and are below 1e-15 of
     /// their sum some eight deviations on.
     #[inline(always)]
-    fn terms_for(&mut self, z: f64) -> &[Jet] {
-        let wanted = (((z - self.a).max(0.0) + 9.0 * z.sqrt() + 9.0) as usize).min(MOST_TERMS);
+    fn near_series(&mut self, z: Lanes<S>) -> Jet<S> {
+        let peak = at_least(z - self.a, Lanes::splat(z.simd, 0.0));
+        let wanted = (((peak + z.sqrt() * 9.0).reduce_max() + 9.0) as usize).min(MOST_TERMS);
         let [mut term, mut harmonic, mut squares] = self.state;
-        for n in self.count..wanted {
-            let inverse = (self.a + f64::from(n as u32)).recip();
+        for n in self.near.len()..wanted {
+            let inverse = 1.0 / (self.a + f64::from(n as u32));
             (term, harmonic) = (term * inverse, harmonic + inverse);
             squares += inverse * inverse;
-            self.terms[n] = [term, -term * harmonic, term * (harmonic * harmonic + squares)];
+            self.near.push([term, -term * harmonic, term * (harmonic * harmonic + squares)]);
         }
-        (self.count, self.state) = (self.count.max(wanted), [term, harmonic, squares]);
-        &self.terms[..wanted]
+        self.state = [term, harmonic, squares];
+        evaluate(&self.near[..wanted], z)
     }
-}
 
-fn far_series(a: f64) -> [Jet; FAR_TERMS] {
-    let mut terms = [[1.0, 0.0, 0.0]; FAR_TERMS];
-    for n in 1..FAR_TERMS {
-        let ([term, slope, bend], factor) = (terms[n - 1], a - n as f64);
-        terms[n] = [term * factor, slope * factor + term, bend * factor + 2.0 * slope];
+    #[inline(always)]
+    fn far_series(&mut self, inverse: Lanes<S>) -> Jet<S> {
+        let zero = Lanes::splat(inverse.simd, 0.0);
+        let [mut term, mut slope, mut bend] = [zero + 1.0, zero, zero];
+        for n in self.far.len()..FAR_TERMS {
+            self.far.push([term, slope, bend]);
+            let factor = self.a - f64::from(n as u32 + 1);
+            [term, slope, bend] =
+                [term * factor, slope * factor + term, bend * factor + slope * 2.0];
+        }
+        evaluate(self.far, inverse)
     }
-    terms
 }
 
 /// Horner's rule for a polynomial and its two derivatives by `a`.
 #[inline(always)]
-fn evaluate(terms: &[Jet], x: [f64; LANES]) -> [[f64; LANES]; 3] {
-    let mut sums = [[0.0; LANES]; 3];
+fn evaluate<S: Simd>(terms: &[Jet<S>], x: Lanes<S>) -> Jet<S> {
+    let mut sums = [Lanes::splat(x.simd, 0.0); 3];
     for term in terms.iter().rev() {
-        for order in 0..3 {
-            for lane in 0..LANES {
-                sums[order][lane] = sums[order][lane] * x[lane] + term[order];
-            }
-        }
+        sums = [sums[0] * x + term[0], sums[1] * x + term[1], sums[2] * x + term[2]];
     }
     sums
 }
@@ -121,45 +123,47 @@ fn evaluate(terms: &[Jet], x: [f64; LANES]) -> [[f64; LANES]; 3] {
 /// ln Γ(a) and its two derivatives, by Stirling's series at a + 12 (6.1.41, 6.3.18 and 6.4.12).
 /// 1 − g·Σ cancels, so they are needed to nearly the last bit.
 #[inline(always)]
-pub(super) fn log_gamma(a: f64) -> Jet {
+fn log_gamma<S: Simd>(a: Lanes<S>) -> Jet<S> {
     const SHIFT: u8 = 12;
     const BERNOULLI: [f64; 6] =
         [1.0 / 6.0, -1.0 / 30.0, 1.0 / 42.0, -1.0 / 30.0, 5.0 / 66.0, -691.0 / 2730.0];
     let x = a + f64::from(SHIFT);
-    let (log, inverse) = (x.ln(), x.recip());
+    let (log, inverse) = (ln(x), 1.0 / x);
     let mut value = (x - 0.5) * log - x + 0.5 * std::f64::consts::TAU.ln();
-    let (mut slope, mut bend) = (log - 0.5 * inverse, inverse + 0.5 * inverse * inverse);
+    let (mut slope, mut bend) = (log - inverse * 0.5, inverse + inverse * inverse * 0.5);
     let mut power = inverse;
     for (order, number) in [2.0, 4.0, 6.0, 8.0, 10.0, 12.0].into_iter().zip(BERNOULLI) {
-        value += number / (order * (order - 1.0)) * power;
-        slope -= number / order * power * inverse;
+        value += power * (number / (order * (order - 1.0)));
+        slope -= power * inverse * (number / order);
         power *= inverse * inverse;
-        bend += number * power;
+        bend += power * number;
     }
-    let mut product = 1.0;
-    for factor in (0..SHIFT).map(|k| a + f64::from(k)) {
-        let inverse = factor.recip();
+    let mut product = Lanes::splat(a.simd, 1.0);
+    for k in 0..SHIFT {
+        let factor = a + f64::from(k);
+        let inverse = 1.0 / factor;
         (product, slope, bend) = (product * factor, slope - inverse, bend + inverse * inverse);
     }
-    [value - product.ln(), slope, bend]
+    [value - ln(product), slope, bend]
 }
 
 #[cfg(test)]
 mod tests {
+    use fearless_simd::{Level, dispatch};
     use statrs::function::gamma::gamma_ur;
 
     use super::*;
 
-    #[test]
-    fn values_and_derivatives_agree_with_statrs() {
-        let logs: Vec<f64> = (-40..55).map(|step| f64::from(step) / 10.0).collect();
-        for a in [0.1, 0.5, 1.0, 1.7, 4.0, 11.3, 20.0] {
-            let mut found = vec![Tail::default(); logs.len()];
-            tails(a, &logs, &mut found);
-            for (u, tail) in logs.iter().zip(found) {
+    fn check<S: Simd>(simd: S) {
+        let (all, mut room) = ([0.1, 0.5, 1.0, 1.7, 2.5, 4.0, 11.3, 20.0], Default::default());
+        let mut gamma = IncompleteGamma::new(Lanes::from_slice(simd, &all), &mut room);
+        for u in (-40..55).map(|step| f64::from(step) / 10.0) {
+            let tail = gamma.tail(Lanes::splat(simd, u));
+            for (lane, a) in all.into_iter().enumerate() {
                 const H: f64 = 1e-4;
                 let q = |da: f64, du: f64| gamma_ur(a + da * H, (u + du * H).exp());
-                assert!((tail.q - q(0.0, 0.0)).abs() < (1e-5 * tail.q).min(1e-12), "{a} {u}");
+                let own = tail.q[lane];
+                assert!((own - q(0.0, 0.0)).abs() < (1e-5 * own).min(1e-12), "{a} {u}");
                 let cross = q(1.0, 1.0) - q(1.0, -1.0) - q(-1.0, 1.0) + q(-1.0, -1.0);
                 for (found, expected) in [
                     (tail.by_a, (q(1.0, 0.0) - q(-1.0, 0.0)) / (2.0 * H)),
@@ -168,9 +172,15 @@ mod tests {
                     (tail.by_uu, (q(0.0, 1.0) - 2.0 * q(0.0, 0.0) + q(0.0, -1.0)) / (H * H)),
                     (tail.by_au, cross / (4.0 * H * H)),
                 ] {
-                    assert!((found - expected).abs() < 1e-3 * (found.abs() + tail.q), "{a} {u}");
+                    let found = found[lane];
+                    assert!((found - expected).abs() < 1e-3 * (found.abs() + own), "{a} {u}");
                 }
             }
         }
+    }
+
+    #[test]
+    fn values_and_derivatives_agree_with_statrs() {
+        dispatch!(Level::new(), simd => check(simd));
     }
 }

@@ -3,7 +3,9 @@
 mod counts;
 mod figures;
 mod gamma;
+mod lanes;
 mod laplacian;
+mod likelihood;
 mod pool;
 mod samples;
 mod shape;

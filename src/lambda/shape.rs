@@ -1,48 +1,20 @@
 //! The shape of a generalized Gaussian, by maximum likelihood on the rounded values. Moments would
 //! mistake the pile of zeros that rounding makes for a sharp peak, so they only give the start.
 
-use std::sync::LazyLock;
-
-use jpegauge_parser::internals::vectorized;
+use std::f64::consts::LN_2;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::counts::MagnitudeCounts;
-use super::gamma::{self, Tail};
+use super::likelihood::{Likelihood, Parameters, Symmetric, likelihoods, shares_by_bin};
 
-/// Beyond these the counts no longer tell one shape from another.
-const SHAPES: [f64; 2] = [0.05, 10.0];
+/// The logarithms of 0.05 and 10. Beyond these the counts no longer tell one shape from another.
+const LOG_SHAPES: [f64; 2] = [-LN_2 - std::f64::consts::LN_10, std::f64::consts::LN_10];
 /// Newton's method squares its error, so a step this short leaves about 1e-8.
 const LAST_STEP: f64 = 1e-4;
 const MOST_STEPS: usize = 100;
-/// Enough for any difference of two 16-bit values.
-const MOST_BINS: usize = 48;
-
-/// The logarithms of the shape β, and of c in a density proportional to exp(−(c/β)·|x|^β).
-type Parameters = [f64; 2];
-/// The entries of a symmetric 2 × 2 matrix, with the one off the diagonal in the middle.
-type Symmetric = [f64; 3];
-
-/// Bins widen as they thin out, which keeps the search short. For each, the magnitude after its
-/// last, and the logarithm of its upper edge.
-static BIN_ENDS: LazyLock<[(usize, f64); MOST_BINS]> = LazyLock::new(|| {
-    let mut end = 0;
-    std::array::from_fn(|_| {
-        end += 1 + end / 4;
-        (end, (end as f64 - 0.5).ln())
-    })
-});
-
-/// The mean log-likelihood at some parameters, and how it changes there.
-#[derive(Default)]
-struct Likelihood {
-    value: f64,
-    slope: Parameters,
-    /// The second derivatives, negated.
-    curvature: Symmetric,
-    /// Fisher's, which is positive definite where `curvature` may not be.
-    information: Symmetric,
-}
 
 /// A density proportional to exp(−(rate / shape) · |x|^shape), with x in steps.
+#[derive(Clone, Copy)]
 pub(super) struct GeneralizedGaussian {
     pub shape: f64,
     pub rate: f64,
@@ -54,43 +26,89 @@ impl From<Parameters> for GeneralizedGaussian {
     }
 }
 
-/// `None` if there is no peak within [`SHAPES`], as when only zeros and ones occur.
-pub(super) fn most_likely(counts: &MagnitudeCounts) -> Option<GeneralizedGaussian> {
-    if counts.by_magnitude.len() < 3 {
-        return None;
+/// The fit of each frequency. It is `None` if there is no peak within [`LOG_SHAPES`], as when only
+/// zeros and ones occur. The searches advance together, so that vectors can serve several.
+pub(super) fn most_likely(counts: &[MagnitudeCounts]) -> Vec<Option<GeneralizedGaussian>> {
+    let mut fits = vec![None; counts.len()];
+    let wide = counts.iter().enumerate().filter(|(_, counts)| counts.by_magnitude.len() >= 3);
+    let mut searches: Vec<_> = wide.map(|(index, counts)| (index, Search::new(counts))).collect();
+    searches.sort_by_key(|(_, search)| search.shares.len());
+    while !searches.is_empty() {
+        let trials = searches.iter().map(|(_, search)| (&search.shares[..], search.trial()));
+        let mut found = likelihoods(&Vec::from_iter(trials)).into_iter();
+        searches.retain_mut(|(index, search)| match found.next().map(|at| search.advance(&at)) {
+            Some(Break(peak)) => {
+                fits[*index] = peak.map(Into::into);
+                false
+            }
+            _ => true,
+        });
     }
-    let mut fit = Fit::new(counts);
-    let [lowest, highest] = SHAPES.map(f64::ln);
-    let mut best = start(counts);
-    let mut here = fit.likelihood(best);
-    for _ in 0..MOST_STEPS {
-        let newton = solve(here.curvature, here.slope);
-        let mut step = newton.or_else(|| solve(here.information, here.slope))?;
-        if newton.is_some() && length(step) < LAST_STEP {
-            let peak = [best[0] + step[0], best[1] + step[1]];
-            return (lowest..=highest).contains(&peak[0]).then(|| peak.into());
+    fits
+}
+
+/// Newton's method, with steps that are halved until the likelihood rises.
+struct Search {
+    shares: Vec<f64>,
+    best: Parameters,
+    best_value: f64,
+    step: Parameters,
+    /// How far the shape may still go in the direction of the step.
+    room: f64,
+    steps_taken: usize,
+}
+
+impl Search {
+    fn new(counts: &MagnitudeCounts) -> Self {
+        let (shares, best) = (shares_by_bin(counts), start(counts));
+        Self {
+            shares,
+            best,
+            best_value: f64::NEG_INFINITY,
+            step: [0.0; 2],
+            room: 0.0,
+            steps_taken: 0,
         }
-        let room = ((if step[0] < 0.0 { lowest } else { highest }) - best[0]).abs();
-        if room < LAST_STEP {
+    }
+
+    fn trial(&self) -> Parameters {
+        [self.best[0] + self.step[0], self.best[1] + self.step[1]]
+    }
+
+    /// Takes the likelihood of the trial. The search ends with the peak, if there is one.
+    fn advance(&mut self, there: &Likelihood) -> ControlFlow<Option<Parameters>> {
+        let share = if there.value > self.best_value { self.move_on(there)? } else { 0.5 };
+        self.step = self.step.map(|x| x * share);
+        match length(self.step) {
+            length if length.is_normal() && length >= LAST_STEP * LAST_STEP => Continue(()),
+            _ => Break((self.room >= LAST_STEP).then_some(self.best)),
+        }
+    }
+
+    /// Accepts the trial, and chooses the next step. Gives the share of it to try first.
+    fn move_on(&mut self, here: &Likelihood) -> ControlFlow<Option<Parameters>, f64> {
+        let [lowest, highest] = LOG_SHAPES;
+        (self.best, self.best_value) = (self.trial(), here.value);
+        self.steps_taken += 1;
+        let newton = solve(here.curvature, here.slope);
+        match newton.or_else(|| solve(here.information, here.slope)) {
+            Some(step) if self.steps_taken <= MOST_STEPS => self.step = step,
+            _ => return Break(None),
+        }
+        if newton.is_some() && length(self.step) < LAST_STEP {
+            return Break(Some(self.trial()).filter(|peak| (lowest..=highest).contains(&peak[0])));
+        }
+        self.room = ((if self.step[0] < 0.0 { lowest } else { highest }) - self.best[0]).abs();
+        if self.room < LAST_STEP {
             // At the end of the range, the way on can be told only once the rate has settled.
             let bend = if here.curvature[2] > 0.0 { here.curvature } else { here.information };
-            step = Some([0.0, here.slope[1] / bend[2]]).filter(|&step| length(step) > LAST_STEP)?;
+            self.step = [0.0, here.slope[1] / bend[2]];
+            if length(self.step) <= LAST_STEP {
+                return Break(None);
+            }
         }
-        let mut share = (room / step[0].abs()).min(length(step).recip()).min(1.0);
-        (best, here) = loop {
-            step = step.map(|x| x * share);
-            if !length(step).is_normal() || length(step) < LAST_STEP * LAST_STEP {
-                return (room >= LAST_STEP).then(|| best.into());
-            }
-            let next = [best[0] + step[0], best[1] + step[1]];
-            let there = fit.likelihood(next);
-            if there.value > here.value {
-                break (next, there);
-            }
-            share = 0.5;
-        };
+        Continue((self.room / self.step[0].abs()).min(length(self.step).recip()).min(1.0))
     }
-    None
 }
 
 /// The parameters that have about the counts' first two moments. With a = 1/β, the ratio
@@ -101,7 +119,10 @@ fn start(counts: &MagnitudeCounts) -> Parameters {
     let mean = (counts.sum + zeros / 8.0) / counts.total;
     let mean_square = (counts.sum_of_squares + zeros / 32.0) / counts.total;
     let a = (((mean_square / (mean * mean)).ln() - 0.17) / 0.523).clamp(0.4, 6.0);
-    let log_scale = mean.ln() + gamma::log_gamma(a)[0] - gamma::log_gamma(2.0 * a)[0];
+    // Γ(a)/Γ(2a) is √π·2^(1 − 2a)/Γ(a + ½), and Stirling's series is good enough at a + 2½.
+    let x = a + 2.5;
+    let stirling = (x - 0.5) * x.ln() - x + (1.0 - 1.0 / (30.0 * x * x)) / (12.0 * x);
+    let log_scale = (mean * (a + 0.5) * (a + 1.5)).ln() + (0.5 - 2.0 * a) * LN_2 - stirling;
     [-a.ln(), -a.ln() - log_scale / a]
 }
 
@@ -114,77 +135,6 @@ fn solve([a, b, d]: Symmetric, [x, y]: Parameters) -> Option<Parameters> {
     let determinant = a * d - b * b;
     let solution = [(d * x - b * y) / determinant, (a * y - b * x) / determinant];
     (a > 0.0 && determinant > 0.0 && (solution[0] + solution[1]).is_finite()).then_some(solution)
-}
-
-struct Fit {
-    /// Of the bins up to the last that holds a value, and then of the empty rest.
-    shares: Vec<f64>,
-    logs: Vec<f64>,
-    tails: Vec<Tail>,
-}
-
-impl Fit {
-    fn new(counts: &MagnitudeCounts) -> Self {
-        let (mut shares, mut start) = (Vec::with_capacity(MOST_BINS), 0);
-        for &(end, _) in BIN_ENDS.iter() {
-            let Some(rest @ [_, ..]) = counts.by_magnitude.get(start..) else { break };
-            let count: u32 = rest.iter().take(end - start).flatten().sum();
-            shares.push(f64::from(count) / counts.total);
-            start = end;
-        }
-        let bins = shares.len();
-        shares.push(0.0);
-        Self { shares, logs: vec![0.0; bins], tails: vec![Tail::default(); bins] }
-    }
-
-    /// The chance of a magnitude beyond x is Q(a, z), with a = 1/β and z = (c/β)·x^β.
-    fn likelihood(&mut self, [log_shape, log_rate]: Parameters) -> Likelihood {
-        let shape = log_shape.exp();
-        let a = shape.recip();
-        for (log, (_, log_edge)) in self.logs.iter_mut().zip(BIN_ENDS.iter()) {
-            *log = log_rate - log_shape + shape * log_edge;
-        }
-        vectorized(
-            #[inline(always)]
-            || gamma::tails(a, &self.logs, &mut self.tails),
-        );
-        // Each edge's Q, and by the chain rule its two slopes and three second derivatives.
-        let beyond = self.tails.iter().zip(BIN_ENDS.iter()).map(|(tail, (_, log_edge))| {
-            let Tail { q, by_a, by_u, by_aa, by_au, by_uu } = *tail;
-            let (u_bend, u_slope) = (shape * log_edge, shape * log_edge - 1.0);
-            let mixed = by_uu * u_slope - a * by_au;
-            let bend = a * (a * by_aa + by_a - by_au * u_slope) + mixed * u_slope + by_u * u_bend;
-            [q, by_u * u_slope - a * by_a, by_u, bend, mixed, by_uu]
-        });
-        let (mut sum, mut from) = (Likelihood::default(), [1.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
-        for (to, &share) in beyond.chain([[0.0; 6]]).zip(&self.shares) {
-            sum.add(share, std::array::from_fn(|index| from[index] - to[index]));
-            from = to;
-        }
-        sum
-    }
-}
-
-impl Likelihood {
-    /// Adds a bin, given its chance with the slopes and second derivatives of that.
-    #[inline(always)]
-    fn add(&mut self, share: f64, [chance, x, y, bends @ ..]: [f64; 6]) {
-        // Far out, the chance underflows. The bin then counts against the fit, and steers nothing.
-        const LEAST_CHANCE: f64 = 1e-290;
-        if share > 0.0 {
-            self.value += share * chance.max(LEAST_CHANCE).ln();
-        }
-        if chance < LEAST_CHANCE {
-            return;
-        }
-        let inverse = chance.recip();
-        let (x, y) = (x * inverse, y * inverse);
-        self.slope = [self.slope[0] + share * x, self.slope[1] + share * y];
-        for (index, product) in [x * x, x * y, y * y].into_iter().enumerate() {
-            self.curvature[index] += share * (product - bends[index] * inverse);
-            self.information[index] += chance.max(share) * product;
-        }
-    }
 }
 
 #[cfg(test)]
@@ -201,7 +151,7 @@ mod tests {
             (&outlier, 0.073_670_351),
         ] {
             let histogram: Vec<_> = (0..).zip(counts.iter().copied()).collect();
-            let shape = most_likely(&MagnitudeCounts::new(&histogram)).unwrap().shape;
+            let shape = most_likely(&[MagnitudeCounts::new(&histogram)])[0].unwrap().shape;
             assert!((shape / expected - 1.0).abs() < 3e-7, "{shape} for {expected}");
         }
     }

@@ -72,9 +72,15 @@ pub(crate) fn table_of(
     condition: &Condition,
     calibrated_errors: impl Fn(usize) -> Option<[f64; 64]>,
 ) -> LambdaTable {
-    let mut rows = Vec::new();
+    let mut rows = Vec::with_capacity(64 * statistics.components.len());
     for (component_index, component) in statistics.components.iter().enumerate() {
         let calibrated = calibrated_errors(component_index);
+        let counts = |index| match component.blocks > 0 && component.is_coded(index) {
+            true => MagnitudeCounts::of(component.signed_counts(index)),
+            false => MagnitudeCounts::new(&[]),
+        };
+        let counts: Vec<_> = (0..64).map(counts).collect();
+        let shapes = shape::most_likely(&counts);
         rows.extend((0..64).map(|index| LambdaRow {
             component: component_index as u8,
             u: index as u8 % 8,
@@ -82,7 +88,8 @@ pub(crate) fn table_of(
             zigzag: ZIGZAG_INDEX[index],
             step: component.steps[index],
             msqe_calibrated: calibrated.map(|errors| errors[index]),
-            ..fits(component, index)
+            shape: shapes[index].map(|fit| fit.shape),
+            ..fits(component, index, &counts[index])
         }));
     }
     LambdaTable {
@@ -93,17 +100,13 @@ pub(crate) fn table_of(
     }
 }
 
-fn fits(component: &ComponentStatistics, index: usize) -> LambdaRow {
+fn fits(component: &ComponentStatistics, index: usize, counts: &MagnitudeCounts) -> LambdaRow {
     if component.blocks == 0 || !component.is_coded(index) {
         return LambdaRow::default();
     }
     let fit = npsnr::fit(component, index);
-    let values = component.histogram(index);
-    let mut histogram = Vec::with_capacity(2 * values.largest_magnitude() as usize + 1);
-    values.iter().for_each(|(value, count)| histogram.push((value, count.into())));
-    let counts = MagnitudeCounts::new(&histogram);
-    let rate = laplacian::most_likely_rate(&counts);
-    let test = rate.and_then(|rate| laplacian::goodness_of_fit(&counts, rate));
+    let rate = laplacian::most_likely_rate(counts);
+    let test = rate.and_then(|rate| laplacian::goodness_of_fit(counts, rate));
     let step = f64::from(component.steps[index]);
     LambdaRow {
         lambda: Some(fit.lambda),
@@ -111,11 +114,10 @@ fn fits(component: &ComponentStatistics, index: usize) -> LambdaRow {
         blocks: component.blocks,
         zero_share: (counts.total > 0.0).then(|| f64::from(counts.zeros()) / counts.total),
         lambda_ml: rate.filter(|_| step > 0.0).map(|rate| rate / step),
-        shape: shape::most_likely(&counts).map(|fit| fit.shape),
         chi_square: test.map(|test| test.statistic),
         chi_square_dof: test.map(|test| test.degrees_of_freedom),
         chi_square_p: test.map(|test| test.p_value),
-        histogram,
+        histogram: counts.histogram(),
         ..LambdaRow::default()
     }
 }

@@ -58,6 +58,23 @@ impl AcHistograms {
         histogram
     }
 
+    pub fn signed_counts(&self, index: usize) -> Vec<[u32; 2]> {
+        let zigzag = usize::from(ZIGZAG_INDEX[index]);
+        let mut counts: Vec<_> = self.dense_counts(zigzag).map(|[up, down]| [down, up]).collect();
+        match self.tails.get(zigzag).filter(|tail| tail.total() > 0) {
+            Some(tail) => {
+                counts.resize(counts.len().max(tail.largest_magnitude() as usize + 1), [0; 2]);
+                for (own, more) in counts.iter_mut().zip(tail.signed_counts()) {
+                    *own = [own[0] + more[0], own[1] + more[1]];
+                }
+            }
+            None => {
+                counts.truncate(counts.iter().rposition(|&pair| pair != [0; 2]).unwrap_or(0) + 1)
+            }
+        }
+        counts
+    }
+
     /// How often each magnitude occurs, from 0 to the largest that does or to `limit`.
     pub fn magnitude_counts(&self, index: usize, limit: usize) -> Vec<u32> {
         let zigzag = usize::from(ZIGZAG_INDEX[index]);

@@ -66,6 +66,13 @@ impl Histogram {
             + if magnitude == 0 { 0 } else { self.count(-(magnitude as i32)) }
     }
 
+    /// For each magnitude up to the largest, the count of its negative and its own.
+    pub(super) fn signed_counts(&self) -> impl Iterator<Item = [u32; 2]> {
+        let negative = |value: i32| if value == 0 { 0 } else { self.count(-value) };
+        (0..self.largest_magnitude() as i32 + 1)
+            .map(move |value| [negative(value), self.count(value)])
+    }
+
     pub fn largest_magnitude(&self) -> u32 {
         self.counts.iter().rposition(|&count| count > 0).unwrap_or(0).div_ceil(2) as u32
     }

@@ -110,6 +110,16 @@ impl ComponentStatistics {
         Self { steps, dc_differences, sample, colocated, ac, ..*self }
     }
 
+    /// [`Self::histogram`] by magnitude, up to the largest that occurs: the count of the negative
+    /// value, and of the positive. Zero counts as positive.
+    pub fn signed_counts(&self, index: usize) -> Vec<[u32; 2]> {
+        if index == 0 {
+            self.dc_differences.signed_counts().collect()
+        } else {
+            self.ac.signed_counts(index)
+        }
+    }
+
     /// The counts of one AC frequency, or for index 0 of the DC differences.
     pub fn histogram(&self, index: usize) -> Histogram {
         if index == 0 { self.dc_differences.clone() } else { self.ac.histogram(index) }

@@ -105,11 +105,12 @@ fn curves(row: &LambdaRow, counts: &MagnitudeCounts) -> Vec<Curve> {
     };
     // Without a value other than zero, nothing is fitted.
     let (Some(lambda), Some(lambda_ml)) = (row.lambda, row.lambda_ml) else { return Vec::new() };
-    let generalized =
-        shape::most_likely(counts).map(|shape::GeneralizedGaussian { shape, rate }| {
+    let generalized = shape::most_likely(std::slice::from_ref(counts))[0].map(
+        |shape::GeneralizedGaussian { shape, rate }| {
             let name = format!("generalized Gaussian: shape {shape:.2}");
             Curve { shape, rate, style: style(GREEN, "1.2 1.4"), name }
-        });
+        },
+    );
     let laplacians = [
         laplacian(lambda, "second moment", style(BLUE, "none")),
         laplacian(lambda_ml, "maximum likelihood", style(VERMILION, "4 2")),
