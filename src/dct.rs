@@ -2,6 +2,9 @@
 
 use std::sync::LazyLock;
 
+use fearless_simd::prelude::*;
+use fearless_simd::{f32x8, i32x8};
+
 type Matrix<T> = [[T; 8]; 8];
 
 /// By frequency and position, and the same by position and frequency.
@@ -44,24 +47,34 @@ pub(crate) fn basis_by_position() -> &'static Matrix<f32> {
 
 /// Eight one-dimensional DCTs side by side. Takes the samples by position, and gives them by frequency.
 #[inline(always)]
-pub(crate) fn forward_columns(samples: impl Fn(usize) -> [f32; 8]) -> Matrix<f32> {
-    // Even frequencies are symmetric about the middle and odd ones antisymmetric, which halves the work.
-    let [mut even, mut odd] = [[[0.0; 8]; 4]; 2];
-    for (position, (even, odd)) in even.iter_mut().zip(&mut odd).enumerate() {
-        let (near, far) = (samples(position), samples(7 - position));
-        for lane in 0..8 {
-            (even[lane], odd[lane]) = (near[lane] + far[lane], near[lane] - far[lane]);
-        }
-    }
-    let mut coefficients = [[0.0; 8]; 8];
-    for (frequency, (sums, factors)) in coefficients.iter_mut().zip(&BASIS[0]).enumerate() {
-        for (factor, values) in factors.iter().zip(if frequency % 2 == 0 { &even } else { &odd }) {
-            for lane in 0..8 {
-                sums[lane] += factor * values[lane];
-            }
-        }
-    }
-    coefficients
+pub(crate) fn forward_columns<S: Simd>(x: [f32x8<S>; 8]) -> [f32x8<S>; 8] {
+    /// Half the cosine of so many sixteenths of π.
+    const C: [f32; 8] = [
+        0.5,
+        0.490_392_64,
+        0.461_939_75,
+        0.415_734_8,
+        0.353_553_38,
+        0.277_785_12,
+        0.191_341_71,
+        0.097_545_16,
+    ];
+    // Even frequencies are symmetric about the middle and odd ones antisymmetric. The even ones
+    // split in the same way once more.
+    let even = [x[0] + x[7], x[1] + x[6], x[2] + x[5], x[3] + x[4]];
+    let odd = [x[0] - x[7], x[1] - x[6], x[2] - x[5], x[3] - x[4]];
+    let [outer, inner] = [even[0] + even[3], even[1] + even[2]];
+    let [outer_slope, inner_slope] = [even[0] - even[3], even[1] - even[2]];
+    [
+        (outer + inner) * C[4],
+        odd[0] * C[1] + odd[1] * C[3] + (odd[2] * C[5] + odd[3] * C[7]),
+        outer_slope * C[2] + inner_slope * C[6],
+        odd[0] * C[3] - odd[1] * C[7] - (odd[2] * C[1] + odd[3] * C[5]),
+        (outer - inner) * C[4],
+        odd[0] * C[5] - odd[1] * C[1] + (odd[2] * C[7] + odd[3] * C[3]),
+        outer_slope * C[6] - inner_slope * C[2],
+        odd[0] * C[7] - odd[1] * C[5] + (odd[2] * C[3] - odd[3] * C[1]),
+    ]
 }
 
 #[inline(always)]
@@ -100,4 +113,62 @@ pub(crate) fn inverse(block: &[i16; 64], steps: &[u16; 64]) -> Matrix<i32> {
         sums.iter_mut().for_each(|sum| *sum >>= 18);
     }
     samples
+}
+
+/// [`inverse`] of eight blocks, one in each lane, which spares all shuffling.
+#[inline(always)]
+pub(crate) fn inverse_of_eight<S: Simd>(
+    simd: S,
+    blocks: &[[i32; 8]; 64],
+    steps: &[u16; 64],
+) -> Matrix<i32x8<S>> {
+    let mut samples = [[i32x8::splat(simd, 0); 8]; 8];
+    for u in 0..8 {
+        let mut column = samples[0];
+        for (v, value) in column.iter_mut().enumerate() {
+            *value = i32x8::from_slice(simd, &blocks[8 * v + u]) * i32::from(steps[8 * v + u]);
+        }
+        for (row, value) in samples.iter_mut().zip(inverse_line(column, 11)) {
+            row[u] = value;
+        }
+    }
+    for row in &mut samples {
+        *row = inverse_line(*row, 18);
+    }
+    samples
+}
+
+/// One dimension, rounded to so many fewer bits. It splits as [`forward_columns`] does.
+#[inline(always)]
+fn inverse_line<S: Simd>(x: [i32x8<S>; 8], bits: u32) -> [i32x8<S>; 8] {
+    const B: Matrix<i32> = FIXED_BASIS;
+    let half = 1 << (bits - 1);
+    let [outer, inner] = [(x[0] + x[4]) * B[0][0] + half, (x[0] - x[4]) * B[0][0] + half];
+    let slopes = [x[2] * B[2][0] + x[6] * B[6][0], x[2] * B[2][1] + x[6] * B[6][1]];
+    let even = [outer + slopes[0], inner + slopes[1], inner - slopes[1], outer - slopes[0]];
+    let mut samples = x;
+    for (at, even) in even.into_iter().enumerate() {
+        let odd = x[1] * B[1][at] + x[3] * B[3][at] + x[5] * B[5][at] + x[7] * B[7][at];
+        (samples[at], samples[7 - at]) = ((even + odd) >> bits, (even - odd) >> bits);
+    }
+    samples
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    fn check_columns<S: Simd>(simd: S) {
+        let identity = std::array::from_fn(|x| f32x8::from_fn(simd, |lane| f32::from(lane == x)));
+        for (found, expected) in forward_columns(identity).iter().zip(&BASIS[0]) {
+            assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-7));
+        }
+    }
+
+    #[test]
+    fn the_split_transform_has_the_basis_of_the_plain_one() {
+        dispatch!(Level::new(), simd => check_columns(simd));
+    }
 }

@@ -2,7 +2,11 @@
 //! most coefficients are zero, so the blocks are sparser than anywhere else. The *cost* of a block,
 //! Σ ln(1 + |coefficient|), is low if it is sparse.
 
-use jpegauge_parser::internals::vectorized;
+use std::f32::consts::LN_2;
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x8, u32x8};
+use jpegauge_parser::internals::simd_level;
 
 use super::block_grid::BlockGrid;
 use crate::dct;
@@ -27,14 +31,11 @@ type Costs = [[f32; 8]; 8];
 /// The likeliest first. A JPEG has a later grid of its own, at offset 0.
 pub fn candidate_grids(luma: &Raster, color: &Raster, has_own_grid: bool) -> Vec<BlockGrid> {
     let mut costs = [[0.0; 8]; 8];
-    vectorized(
-        #[inline(always)]
-        || {
-            for corner in patches(luma, color) {
-                add_costs(&mut costs, luma, corner);
-            }
-        },
-    );
+    dispatch!(simd_level(), simd => {
+        for corner in patches(luma, color) {
+            add_costs(simd, &mut costs, luma, corner);
+        }
+    });
     let at = |(x, y): (usize, usize)| costs[y][x];
     let all: [_; 64] = std::array::from_fn(|offset| (offset % 8, offset / 8));
     let mean_cost = all.map(at).iter().sum::<f32>() / 64.0 + 1.0;
@@ -117,42 +118,62 @@ fn patches(luma: &Raster, color: &Raster) -> Vec<(usize, usize)> {
 /// Adds the cost of the block at each offset in one patch. The eight offsets in x
 /// are the lanes of a vector.
 #[inline(always)]
-fn add_costs(costs: &mut Costs, luma: &Raster, (left, top): (usize, usize)) {
-    let mut patch = [[[0.0; 8]; PATCH_SIDE - 1]; 2];
-    for y in 0..PATCH_SIDE - 1 {
-        for (half, pixels) in
-            patch.iter_mut().zip(luma.row(top + y)[left..left + PATCH_SIDE].as_chunks::<8>().0)
-        {
-            for lane in 0..8 {
-                half[y][lane] = f32::from(pixels[lane]) - 128.0;
-            }
+fn add_costs<S: Simd>(simd: S, costs: &mut Costs, luma: &Raster, (left, top): (usize, usize)) {
+    let mut patch = [[0.0; PATCH_SIDE]; PATCH_SIDE - 1];
+    for (y, row) in (top..).zip(&mut patch) {
+        for (value, &pixel) in row.iter_mut().zip(&luma.row(y)[left..left + PATCH_SIDE]) {
+            *value = f32::from(pixel) - 128.0;
         }
     }
+    let mut samples = [f32x8::splat(simd, 0.0); 8];
     let mut columns = [[[0.0; PATCH_SIDE]; 8]; 8];
     for (y, by_frequency) in columns.iter_mut().enumerate() {
-        for (left, half) in [0, 8].into_iter().zip(&patch) {
-            let transformed = dct::forward_columns(
-                #[inline(always)]
-                |row| half[y + row],
-            );
-            for (row, values) in by_frequency.iter_mut().zip(&transformed) {
-                row[left..left + 8].copy_from_slice(values);
+        for half in [0..8, 8..16] {
+            for (values, row) in samples.iter_mut().zip(&patch[y..y + 8]) {
+                *values = f32x8::from_slice(simd, &row[half.clone()]);
+            }
+            for (row, values) in by_frequency.iter_mut().zip(dct::forward_columns(samples)) {
+                values.store_slice(&mut row[half.clone()]);
             }
         }
     }
     for (sums, by_frequency) in costs.iter_mut().zip(&columns) {
+        let mut product = LargeProduct::one(simd);
         for row in by_frequency {
-            let shifted = |x: usize| row[x..x + 8].try_into().unwrap_or_default();
-            // Eight factors of at most 1,025 fit a float, and need only one logarithm.
-            let mut products = [1.0f32; 8];
-            for values in dct::forward_columns(shifted) {
-                for lane in 0..8 {
-                    products[lane] *= 1.0 + values[lane].abs();
-                }
+            for (x, values) in samples.iter_mut().enumerate() {
+                *values = f32x8::from_slice(simd, &row[x..x + 8]);
             }
-            for lane in 0..8 {
-                sums[lane] += ln(products[lane]);
-            }
+            // Eight factors of at most 1,025 fit a float.
+            let mut factors = dct::forward_columns(samples);
+            factors.iter_mut().for_each(|value| *value = value.abs() + 1.0);
+            let [a, b, c, d, e, f, g, h] = factors;
+            product.multiply((a * b) * (c * d) * ((e * f) * (g * h)));
         }
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            *sum += ln(product.mantissas[lane]) + product.exponents[lane] as i32 as f32 * LN_2;
+        }
+    }
+}
+
+/// Products that would overflow a float. A whole block then needs only one logarithm.
+struct LargeProduct<S: Simd> {
+    mantissas: f32x8<S>,
+    exponents: u32x8<S>,
+}
+
+impl<S: Simd> LargeProduct<S> {
+    #[inline(always)]
+    fn one(simd: S) -> Self {
+        Self { mantissas: f32x8::splat(simd, 1.0), exponents: u32x8::splat(simd, 0) }
+    }
+
+    /// By factors of at least 1.
+    #[inline(always)]
+    fn multiply(&mut self, factors: f32x8<S>) {
+        const MANTISSA_BITS: u32 = f32::MANTISSA_DIGITS - 1;
+        let bits: u32x8<S> = factors.bitcast();
+        let exponents = (bits - 1f32.to_bits()) >> MANTISSA_BITS;
+        self.exponents += exponents;
+        self.mantissas *= (bits - (exponents << MANTISSA_BITS)).bitcast::<f32x8<S>>();
     }
 }

@@ -131,18 +131,39 @@ pub fn proposals(profiles: [&Profile; 2]) -> Vec<([EdgeGrid; 2], f32)> {
         .collect()
 }
 
-/// The profile less its running median, with the few largest values cut down to the others.
+/// The profile less its running median of nine, with the few largest values cut down to the others.
 fn peaks(profile: &[u64]) -> Vec<f32> {
-    const WINDOW: usize = 9;
-    let above_median = |index: usize| {
-        let mut window: [u64; WINDOW] = std::array::from_fn(|i| {
-            profile[(index + i).saturating_sub(WINDOW / 2).min(profile.len() - 1)]
-        });
-        window.sort_unstable();
-        profile[index] as f32 - window[WINDOW / 2] as f32
-    };
-    let peaks: Vec<_> = (0..profile.len()).map(above_median).collect();
+    let ends = [profile[0], profile[profile.len() - 1]].map(|end| [end; 4]);
+    let padded: Vec<_> = ends[0].iter().chain(profile).chain(&ends[1]).map(|&x| x as f32).collect();
+    let peaks: Vec<_> = padded.array_windows().map(|nine| nine[4] - median(nine)).collect();
     let mut sizes: Vec<_> = peaks.iter().map(|peak| peak.abs()).collect();
     let bound = *sizes.select_nth_unstable_by(peaks.len() * 39 / 40, f32::total_cmp).1;
     peaks.into_iter().map(|peak| peak.clamp(-bound, bound)).collect()
+}
+
+/// Of three sorted triples, it is the median of the largest least, the median middle and the least
+/// largest value. Nothing in this branches.
+#[inline(always)]
+fn median(nine: &[f32; 9]) -> f32 {
+    let ordered = |a: f32, b: f32| (if a < b { a } else { b }, if a < b { b } else { a });
+    let sorted = |a, b, c| {
+        let (low, high) = ordered(a, b);
+        let (least, other) = ordered(low, c);
+        let (middle, largest) = ordered(other, high);
+        [least, middle, largest]
+    };
+    let [a, b, c] = [0, 3, 6].map(|at| sorted(nine[at], nine[at + 1], nine[at + 2]));
+    sorted(sorted(a[0], b[0], c[0])[2], sorted(a[1], b[1], c[1])[1], sorted(a[2], b[2], c[2])[0])[1]
+}
+
+#[cfg(test)]
+mod tests {
+    /// A network of comparisons that is right for all zeros and ones is right for any values.
+    #[test]
+    fn the_median_of_nine_is_the_fifth() {
+        for bits in 0..512u16 {
+            let nine = std::array::from_fn(|index| f32::from(bits >> index & 1));
+            assert_eq!(super::median(&nine), f32::from(bits.count_ones() >= 5));
+        }
+    }
 }
