@@ -23,7 +23,7 @@ impl<'a> Analysis<'a> {
             1 => is_only_scan(&structure) && end(END).is_some_and(|end| ends_without_dnl(&end)),
             _ => true,
         };
-        let is_enough = (has_tables || !stages.any(&[Stage::Tables, Stage::Encoder]))
+        let is_enough = (has_tables || !stages.need_tables())
             && (!stages.any(&[Stage::Height]) || has_height());
         is_enough.then(|| Self::of(Input::Start { length }, Ok(structure), options))
     }

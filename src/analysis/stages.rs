@@ -30,7 +30,7 @@ impl Analysis<'_> {
         if let Input::Tiles { tiles, .. } = self.input {
             findings.description.stored_pixels = Some(tiles.stored_pixels());
         }
-        if stages.any(&[Stage::Tables, Stage::Encoder]) {
+        if stages.need_tables() {
             findings.encoder = self.attribution(structure, stages)?;
         }
         // The markers of tiles are read only as they are decoded.
@@ -69,7 +69,12 @@ impl Analysis<'_> {
             true => self.decoded(Product::Record)?.dct_statistics()?.components.first(),
             false => None,
         };
-        Ok(found.attribute(structure, luma))
+        let attribution = found.attribute(structure, luma);
+        Ok(if stages.any(&[Stage::Digest]) {
+            attribution.with_digest(structure)
+        } else {
+            attribution
+        })
     }
 
     /// Adds what follows from the coefficients.

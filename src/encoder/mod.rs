@@ -180,14 +180,6 @@ impl Identification {
                 alternatives.push(other.family.name());
             }
         }
-        let components = 0..structure.frame.components.len();
-        let tables: Vec<_> =
-            components.map_while(|index| structure.steps(index).copied()).collect();
-        let digest = Digest::of(&tables);
-        let mut tables_seen_in = digest.seen_in();
-        if tables_seen_in.is_empty() {
-            tables_seen_in = Digest::of(&Vec::from_iter(tables.iter().map(transposed))).seen_in();
-        }
         Attribution {
             name: Some(chosen.family.name()),
             variant: chosen.variant,
@@ -199,8 +191,7 @@ impl Identification {
             is_exact: Some(chosen.quality.is_some() && chosen.distance == 0.0),
             ijg_quality: Some(self.ijg_quality),
             table_distance: (chosen.family != Family::Guetzli).then_some(chosen.distance.into()),
-            table_digest: Some(digest.to_string()),
-            tables_seen_in,
+            ..Attribution::default()
         }
     }
 }
@@ -221,4 +212,19 @@ pub(crate) struct Attribution {
     pub table_distance: Option<f64>,
     pub table_digest: Option<String>,
     pub tables_seen_in: Vec<&'static str>,
+}
+
+impl Attribution {
+    /// Adds the digest of the file's tables, and the makers that write them.
+    pub fn with_digest(self, structure: &Structure) -> Self {
+        let components = 0..structure.frame.components.len();
+        let tables: Vec<_> =
+            components.map_while(|index| structure.steps(index).copied()).collect();
+        let digest = Digest::of(&tables);
+        let mut tables_seen_in = digest.seen_in();
+        if tables_seen_in.is_empty() {
+            tables_seen_in = Digest::of(&Vec::from_iter(tables.iter().map(transposed))).seen_in();
+        }
+        Self { table_digest: Some(digest.to_string()), tables_seen_in, ..self }
+    }
 }

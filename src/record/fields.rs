@@ -20,6 +20,8 @@ pub(crate) enum Stage {
     Claims,
     /// The quantization tables of all components.
     Tables,
+    /// Those tables as a digest.
+    Digest,
     /// The tables too. Where several encoders write the same ones, the coefficients may decide.
     Encoder,
     /// Every marker of the file.
@@ -43,6 +45,10 @@ impl Stages {
 
     pub fn any(self, stages: &[Stage]) -> bool {
         stages.iter().any(|&stage| self.0 >> stage as u8 & 1 == 1)
+    }
+
+    pub fn need_tables(self) -> bool {
+        self.any(&[Stage::Tables, Stage::Digest, Stage::Encoder])
     }
 
     /// Whether the headers may be all that has to be read.
@@ -123,7 +129,7 @@ fields! {
     History: saves first_scale,
     Estimate: suspect_earlier_save,
     Damage: damage_offset damage_y extra_bytes,
-    Tables: table_digest tables_seen_in,
+    Digest: table_digest tables_seen_in,
     Claims: claimed_encoder claimed_quality,
     Estimate: enlargement earlier_loss suspect_earlier_loss psnr_overall_low psnr_overall_high,
 }
