@@ -164,7 +164,9 @@ impl Lane {
 
     #[inline(always)]
     fn extend_bridge(&mut self, cursor: &mut Cursor, automaton: &Automaton, window: &Window) {
-        let burst = array::from_mut(self.bridge.push_mut(Default::default()));
+        let index = self.bridge.len();
+        self.bridge.push(Default::default());
+        let burst = array::from_mut(&mut self.bridge[index]);
         automaton.run(window, array::from_mut(cursor), burst, 0..BURST_LOADS);
     }
 
