@@ -27,6 +27,13 @@ struct TrellisPenalty {
 }
 const TRELLIS_PENALTY: TrellisPenalty = TrellisPenalty { from_strength: 0.3, score_per_unit: 60.0 };
 
+/// Repeated shapes and even gradients make the histograms rough, and some table then fits a few of
+/// the bumps by chance. So the lack of fit that a table leaves unexplained, beyond what is usual,
+/// raises [`MIN_SCORE_UNCLAMPED`] towards [`MIN_SCORE`]. On training pictures this drops six in ten
+/// false finds, and one in 150 true ones.
+const USUAL_LACK_OF_FIT: f32 = 20.0;
+const SCORE_PER_LACK_OF_FIT: f32 = 0.08;
+
 /// The table must be testable in this many frequencies.
 const MIN_TESTABLE_FREQUENCIES: usize = 5;
 /// Its LLRs must add up to this fraction of their lack of fit.
@@ -82,17 +89,20 @@ impl Candidate {
         // steps.
         let is_finer =
             2.0 * sum(&|histogram, _| f32::from(self.step(histogram) > histogram.step)) < testable;
-        let min_score = match is_reconstructed {
-            true if is_finer => MIN_SCORE_RECONSTRUCTED_FINER,
-            false if !is_clamped => MIN_SCORE_UNCLAMPED,
-            _ => MIN_SCORE,
-        };
-        let trellis_strength = sum(&|histogram, _| histogram.trellis_strength()) / testable;
-        let excess_strength = (trellis_strength - TRELLIS_PENALTY.from_strength).max(0.0);
         let (min_supporting, lack_of_fit) = match is_clamped {
             true => (MIN_SUPPORTING_FRACTION_CLAMPED * testable, fitted.lack_of_fit(self.noise)),
             false => (MIN_SUPPORTING, sum(&|histogram, _| histogram.lack_of_fit())),
         };
+        let roughness = (lack_of_fit - sum(&|_, llr| llr) - USUAL_LACK_OF_FIT).max(0.0);
+        let min_score = match is_reconstructed {
+            true if is_finer => MIN_SCORE_RECONSTRUCTED_FINER,
+            false if !is_clamped => {
+                MIN_SCORE.min(MIN_SCORE_UNCLAMPED + SCORE_PER_LACK_OF_FIT * roughness)
+            }
+            _ => MIN_SCORE,
+        };
+        let trellis_strength = sum(&|histogram, _| histogram.trellis_strength()) / testable;
+        let excess_strength = (trellis_strength - TRELLIS_PENALTY.from_strength).max(0.0);
         // A very coarse table's broad peak at zero can fit the decay of any histogram. So a table
         // whose steps exceed the values of many frequencies must show its first nonzero peak in a
         // few others.

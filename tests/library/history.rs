@@ -5,7 +5,7 @@ use jpegauge::{Record, analyze};
 use testkit::libjpeg::{Layout, Settings, decode, encode, read_coefficients, transcode};
 use testkit::{Edit, Rgb, corpus, dead_leaves, shared};
 
-use crate::{png, psnr, with_pixels, written};
+use crate::{open, png, psnr, with_pixels, written};
 
 fn scene() -> Rgb {
     dead_leaves(384, 320, 11)
@@ -265,5 +265,15 @@ fn the_known_cases_have_their_histories() {
         let record = with_pixels(&shared::read(&format!("cases/history/{name}.jpg")));
         assert_history(&record, saves, first, 0);
         assert_eq!(record.first_scale, Some(scale), "{name}");
+    }
+}
+
+/// A false save would put `psnr` 6 to 9 dB too high.
+#[test]
+#[ignore = "reads ../shared"]
+fn an_even_sky_and_repeated_shapes_are_not_taken_for_an_earlier_save() {
+    for (name, quality) in [("kde-41", 85), ("unsplash-27", 30)] {
+        let photo = open(&shared::path(&format!("originals/train/vivid/{name}.webp")));
+        assert_eq!(analyze(&saved(&photo, quality)).recompressed, Some(false), "{name}");
     }
 }
