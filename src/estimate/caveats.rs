@@ -4,7 +4,6 @@ use jpegauge_parser::Color;
 
 use super::DecodedFile;
 use crate::Status;
-use crate::encoder::{Family, known_tables};
 use crate::statistics::ComponentStatistics;
 use crate::warning::Warning;
 
@@ -27,12 +26,6 @@ const PER_MISSING_FRACTION: f64 = 3.0;
 /// The error of a flat picture is that of one or two DC values, anywhere within their steps.
 const FLAT: f64 = 6.0;
 const CODED_AS_RGB: f64 = 0.3;
-/// guetzli is so slow that the training set has few of its files, and only small ones. This is
-/// about how much more the held-out ones miss than the network expects.
-const GUETZLI: f64 = 1.0;
-/// The network's own intervals hold only 85 to 88% of held-out files with jpegli's tables, whose dead
-/// zone differs by mode. This is about a fifth of their half width.
-const JPEGLI: f64 = 0.2;
 
 /// What a caveat does to the estimates.
 #[derive(Clone, Copy)]
@@ -63,11 +56,8 @@ impl Caveats {
             (Warning::EstimateFlatPicture, flatness),
         ];
         let can_suspect_earlier_loss = damage.or(size).or(flatness).is_none();
-        let mut caveats = Self {
-            warnings: Vec::new(),
-            widening: Some(of_encoder(decoded)),
-            can_suspect_earlier_loss,
-        };
+        let mut caveats =
+            Self { warnings: Vec::new(), widening: Some(0.0), can_suspect_earlier_loss };
         for (warning, effect) in reasons {
             caveats.widening = match effect {
                 None => continue,
@@ -83,20 +73,6 @@ impl Caveats {
 /// Whether a picture is neither tiny nor flat.
 pub fn is_like_training_set(luma: &ComponentStatistics) -> bool {
     of_size(luma.blocks).or(of_flatness(luma)).is_none()
-}
-
-/// It gives no warning, since nothing is wrong with the file. Only guetzli's steps are all odd.
-fn of_encoder(decoded: &DecodedFile) -> f64 {
-    let mut steps = decoded.statistics.components.iter().flat_map(|component| component.steps);
-    let is_guetzli = steps.clone().all(|step| step % 2 == 1) && steps.any(|step| step > 1);
-    let luma = &decoded.statistics.components[0].steps;
-    let is_jpegli =
-        || known_tables().iter().any(|known| known.family == Family::Jpegli && known.luma == *luma);
-    match is_guetzli {
-        true => GUETZLI,
-        false if is_jpegli() => JPEGLI,
-        false => 0.0,
-    }
 }
 
 fn of_format(DecodedFile { frame, statistics, .. }: &DecodedFile) -> Option<Effect> {

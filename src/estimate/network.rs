@@ -33,6 +33,11 @@ const OUTPUT_HIDDEN: usize = 48;
 const FORENSIC_HIDDEN: usize = 64;
 const FORENSIC_UNITS: usize = 64;
 
+/// In dB, times the probability of a dead zone, whose width a file shows only poorly. Without it,
+/// the intervals of guetzli, `shrink` and jpegli with Annex K's tables hold 78 to 86% in
+/// cross-validation. The figure is a judgement.
+const DEAD_ZONE_WIDENING: f32 = 0.2;
+
 const OUTPUTS: [&str; 7] = [
     "log_distortion",
     "log_distortion_half_width",
@@ -189,7 +194,7 @@ impl SaveNetwork {
             self.forensic_outputs.apply(&[&forensic_units]);
 
         let output_hidden = relu(self.output_hidden.apply(&[&embedding, &joint, &bands]));
-        // The last two classify the quantizer. They are auxiliary tasks, used in training alone.
+        // The last two are logits that classify the quantizer. Only the fit uses the trellis's.
         let [
             log_distortion,
             log_distortion_half_width,
@@ -197,12 +202,12 @@ impl SaveNetwork {
             luma_to_rgb,
             chroma_error,
             _,
-            _,
+            dead_zone,
         ] = self.outputs.apply(&[&output_hidden]);
         Prediction {
             // The divisor and the factor only scale the outputs for training.
             rgb_error: sum64(&errors) / 64.0 * exp(luma_to_rgb / 4.0) + exp(2.0 * chroma_error),
-            psnr_half_width: exp(psnr_half_width),
+            psnr_half_width: exp(psnr_half_width) + DEAD_ZONE_WIDENING / (1.0 + exp(-dead_zone)),
             log_distortion_half_width: exp(log_distortion_half_width),
             errors,
             log_distortion,

@@ -100,8 +100,7 @@ fn carrying_out_the_advice_gives_about_the_target() {
     assert!(error_of(file.len() as u64 - advice.saved_bytes.unwrap(), &smaller) < 0.04);
     let truth = compare(&png(&scene), &smaller, &Thresholds::default(), &Options::default());
     let score = truth.unwrap().ssimulacra2.unwrap();
-    // The aim is 75 at most, which is missed.
-    assert!((67.0..=76.0).contains(&score), "{score}");
+    assert!((67.0..=75.0).contains(&score), "{score}");
 }
 
 #[test]

@@ -39,12 +39,11 @@ fn a_generated_scene_is_scored_near_the_truth() {
 }
 
 #[test]
-fn bands_in_a_smooth_sky_lower_the_grade_whatever_the_psnr() {
+fn bands_in_a_smooth_sky_score_badly_whatever_the_psnr() {
     let (sky, file) = (mist(), saved(&mist(), 30));
     let (record, truth) = (analyze(&file), compared(&sky, &file).ssimulacra2.unwrap());
     assert!(record.psnr.unwrap() > 40.0 && truth < 60.0, "{truth} {record:?}");
-    // The aim is a score under 60. It reads 8 points too high, with the truth in its interval.
-    assert!(record.ssimulacra2 < Some(66.0) && record.ssimulacra2_low < Some(truth), "{record:?}");
+    assert!(record.ssimulacra2 < Some(60.0) && record.ssimulacra2_low < Some(truth), "{record:?}");
 }
 
 #[test]

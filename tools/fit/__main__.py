@@ -7,6 +7,8 @@ errors on them give the figures, the widths of the intervals and the detectors' 
 import argparse
 from pathlib import Path
 
+import numpy as np
+
 from tools.fit import calibration, chain, dataset, examples, export, training, validation
 from tools.fit.dataset import CHAIN_RECIPES, HELD_OUT, ONLY_CHAINS, TRAINING, Shard
 from tools.fit.examples import Examples
@@ -26,15 +28,17 @@ def examples_of(shards: list[Shard], cache: Path, pairs: int) -> tuple[Examples,
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cache", type=Path, default=ROOT / "target/fit", help="for encoded files")
-    parser.add_argument("--steps", type=int, default=18000, help="of gradient descent")
+    parser.add_argument("--steps", type=int, default=55000, help="of gradient descent")
     parser.add_argument("--seed", type=int, default=1)
     args = parser.parse_args()
 
     dataset.build(args.cache, TRAINING + HELD_OUT)
     saves, chains = examples_of(TRAINING, args.cache, TRAINING_PAIRS)
     print(f"Fitting on {len(saves['kind'])} files and {len(chains['kind'])} chains of saves.\n")
-    weights = training.fit(saves, args.steps, args.seed)
-    weights |= chain.fit(weights, chains, args.steps // 3, args.seed)
+    is_early = ~np.isin(saves["recipe"], list(dataset.ONLY_REFINING))
+    weights = training.fit(examples.select(saves, is_early), args.steps, args.seed)
+    weights = training.refine(weights, saves, args.steps // 5, args.seed)
+    weights |= chain.fit(weights, chains, args.steps // 5, args.seed)
 
     saves, chains = examples_of(HELD_OUT, args.cache, HELD_OUT_PAIRS)
     lines = calibration.of(

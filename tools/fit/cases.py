@@ -1,8 +1,11 @@
 """A JPEG file with what it really lost, and the recipes for files that were saved once."""
 
 import math
+import tempfile
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
+import jpeglib
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
@@ -102,6 +105,28 @@ def by_common_encoders(pixels: Pixels, rng: Generator) -> list[Case]:
     return cases
 
 
+def once_by_each(pixels: Pixels, rng: Generator) -> list[Case]:
+    """Few files of each picture, for recipes that have no end of pictures."""
+    original, is_scored = Original(pixels), rng.random() < 0.4
+    settings = [
+        Setting(encoder, int(rng.integers(8, 98)), any_subsampling(rng))
+        for encoder in encoders.BY_QUALITY
+    ]
+    return [measured(pixels, original, setting, rng, is_scored) for setting in settings]
+
+
+def with_bands(pixels: Pixels, rng: Generator) -> list[Case]:
+    """At the qualities that turn a gradient into bands, and at a finer one."""
+    original = Original(pixels)
+    settings = [common_setting(*limits, rng) for limits in [(15, 40), (28, 65), (55, 95)]]
+    return [measured(pixels, original, setting, rng) for setting in settings]
+
+
+def of_smoothest_part(pixels: Pixels, rng: Generator) -> list[Case]:
+    """For held-out pictures, which come whole."""
+    return with_bands(variants.smooth_variant(pixels, rng).pixels, rng)
+
+
 def at_low_qualities(pixels: Pixels, rng: Generator) -> list[Case]:
     """Unscored. The PSNR is hardest to tell here, and most of all for jpegli."""
     original, names = Original(pixels), ["jpegli"] * 4 + ["libjpeg", "mozjpeg"] * 2
@@ -116,13 +141,35 @@ def with_coarse_chroma(pixels: Pixels, rng: Generator) -> list[Case]:
 
 
 def by_guetzli(pixels: Pixels, rng: Generator) -> list[Case]:
-    """Of a small part, since guetzli is so slow."""
+    """Of a small part, since guetzli is so slow, and of that part turned and tiled.
+
+    Without the tiled ones, the network would expect guetzli in small files alone.
+    """
     top, left = ((side - 144) // 2 for side in pixels.shape[:2])
     part = np.ascontiguousarray(pixels[max(top, 0) :, max(left, 0) :][:144, :144])
     setting = Setting(
         "guetzli", int(rng.choice([84, 90, 95, 95, int(rng.integers(84, 99))])), "4:4:4"
     )
-    return [measured(part, Original(part), setting, rng)]
+    case = measured(part, Original(part), setting, rng)
+    return [case, _tiled(case, 4, is_transposed=False), _tiled(case, 2, is_transposed=True)]
+
+
+def _tiled(case: Case, times: int, is_transposed: bool) -> Case:
+    """Repeats the blocks across and down, which keeps the errors but not the score."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, target = Path(folder, "in.jpg"), Path(folder, "out.jpg")
+        source.write_bytes(case.file)
+        picture = jpeglib.read_dct(str(source))
+        planes = [each for each in (picture.Y, picture.Cb, picture.Cr) if each is not None]
+        tables, frequencies = picture.qt, case.frequencies
+        if is_transposed:
+            planes = [plane.transpose(1, 0, 3, 2) for plane in planes]
+            tables, frequencies = tables.swapaxes(1, 2), frequencies.reshape(8, 8).T.ravel()
+        tiled = (np.ascontiguousarray(np.tile(plane, (times, times, 1, 1))) for plane in planes)
+        numbers = list(picture.quant_tbl_no)
+        jpeglib.from_dct(*tiled, qt=tables.copy(), quant_tbl_no=numbers).write_dct(str(target))
+        file = target.read_bytes()
+    return replace(case, file=file, frequencies=frequencies, ssimulacra2=math.nan)
 
 
 def small(pixels: Pixels, rng: Generator) -> list[Case]:

@@ -94,6 +94,24 @@ def _natural(rng: Generator) -> Pictures:
         yield kind, Variant(pixels, math.nan if kind == "cameras" else enlargement)
 
 
+def _collages(rng: Generator, count: int) -> Pictures:
+    sources = [source for kind, source in _sources(rng, 0) if kind in ("photos", "camera")]
+    for _ in range(count):
+        chosen = rng.integers(len(sources), size=rng.choice([1, 2, 3], p=[0.2, 0.5, 0.3]))
+        yield "photos", variants.collage([sources[index] for index in chosen], rng)
+
+
+def _gradients(rng: Generator) -> Pictures:
+    for _ in range(500):
+        yield "drawn", Variant(scenes.any_gradient(rng), math.nan)
+
+
+def _hazes(rng: Generator) -> Pictures:
+    for kind, source in _sources(rng, 0):
+        if kind in ("photos", "camera"):
+            yield from ((kind, variants.hazy_variant(source, rng)) for _ in range(3))
+
+
 def _few(rng: Generator) -> Pictures:
     return (each for each in _varied(rng, 0.4, may_be_soft=False) if rng.random() < 0.1)
 
@@ -125,27 +143,32 @@ class Recipe(NamedTuple):
 
 RECIPES = {
     "benchmark": Recipe(0, _whole, cases.benchmark, 1),
+    "smoothest-parts": Recipe(0, _whole, cases.of_smoothest_part, 1),
     "any-encoder": Recipe(4, _varied_or_single_planes, cases.by_any_encoder),
     "any-encoder-unscored": Recipe(3, _varied_or_single_planes, cases.by_any_encoder_unscored),
     "photos": Recipe(4, _natural, cases.by_common_encoders),
     "low-qualities": Recipe(2, _natural, cases.at_low_qualities),
+    "collages": Recipe(3, partial(_collages, count=1200), cases.once_by_each),
     "whole": Recipe(1, _whole, cases.by_common_encoders),
     "coarse-chroma": Recipe(1, _varied, cases.with_coarse_chroma),
-    "guetzli": Recipe(2, _few, cases.by_guetzli, 0.25),
+    "guetzli": Recipe(3, _few, cases.by_guetzli, 0.6),
     "small": Recipe(2, partial(_varied, graphics=0.5), cases.small, 1),
     "skies": Recipe(2, _skies, cases.by_common_encoders),
+    "gradients": Recipe(2, _gradients, cases.with_bands),
     "enlarged": Recipe(4, partial(_varied, graphics=0.25, may_be_soft=False), cases.enlarged, 1),
     "other-codecs": Recipe(4, partial(_varied, graphics=0.25), generations.after_other_codecs, 1),
+    "avif-palette": Recipe(2, _natural, generations.after_avif_or_palette, 1),
     "processed": Recipe(2, _natural, cases.processed, 1),
-    "same-quality": Recipe(2, partial(_varied, graphics=0.2), generations.at_the_same_quality, 1),
+    "same-quality": Recipe(4, partial(_varied, graphics=0.2), generations.at_the_same_quality, 1),
     "aligned": Recipe(2, _varied, generations.aligned, 1),
     "aligned-grey": Recipe(1, partial(_varied, graphics=0.7), generations.aligned_grey),
     "subsampled-later": Recipe(1, _natural, generations.subsampled_later),
     "advised": Recipe(2, partial(_varied, graphics=0.4), generations.advised, 1),
     "shrunk": Recipe(3, partial(_varied, graphics=0.35), generations.shrunk, 1),
     "non-aligned": Recipe(2, _varied, generations.non_aligned, 1),
+    "hazes": Recipe(1, _hazes, cases.once_by_each),
 }
-ONLY_CHAINS = {"subsampled-later"}
+ONLY_CHAINS, ONLY_REFINING = {"subsampled-later"}, {"hazes"}
 CHAIN_RECIPES = ONLY_CHAINS | {"aligned", "aligned-grey", "advised", "shrunk", "non-aligned"}
 TRAINING = [Shard(name, n) for name, recipe in RECIPES.items() for n in range(recipe.shards)]
 HELD_OUT = [Shard(name, None) for name, recipe in RECIPES.items() if recipe.held_out_share]

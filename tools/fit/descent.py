@@ -1,12 +1,15 @@
 """Gradient descent, and the measures of a miss that both fits descend on."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 import optax
 from jax import Array
 from jax.typing import ArrayLike
+from numpy.typing import NDArray
 
 from tools.fit.layers import Weights
 
@@ -14,8 +17,11 @@ Columns = dict[str, Array]
 State = tuple[Weights, optax.OptState]
 
 # Chosen by the misses on held-out pictures.
-LEARNING_RATE = 4e-3
-WEIGHT_DECAY = 0.07
+LEARNING_RATE = 3.3e-3
+WEIGHT_DECAY = 0.08
+WARM_UP_STEPS, FALLING_SHARE = 300, 0.7
+ROUND = 250
+"""So many steps are taken between two reports of the progress."""
 
 
 def descend(
@@ -24,10 +30,13 @@ def descend(
     columns: Columns,
     batches: Array,
     key: Array,
+    pace: float = 1,
 ) -> Weights:
-    """Takes a step for each row of `batches`, which names rows of the columns."""
+    """Takes a step for each row of `batches`, which names rows of the columns.
+
+    `pace` is a factor on the learning rate.
+    """
     steps = len(batches)
-    schedule = optax.linear_onecycle_schedule(steps, LEARNING_RATE, 0.02, 0.999, 25, 100)
     is_matrix = {name: not name.endswith(".bias") for name in weights}
     by_matrix = optax.contrib.MuonDimensionNumbers()
     shapes = {
@@ -37,7 +46,8 @@ def descend(
     optimizer = optax.chain(
         optax.clip_by_global_norm(2.0),
         optax.contrib.muon(
-            schedule,
+            learning_rate=1,
+            ns_steps=4,
             weight_decay=WEIGHT_DECAY,
             muon_weight_dimension_numbers=shapes,
             consistent_rms=0.2,
@@ -45,17 +55,35 @@ def descend(
     )
 
     @jax.jit
-    def run(weights: Weights, columns: Columns, batches: Array) -> Weights:
-        def step(state: State, batch: tuple[Array, Array]) -> tuple[State, None]:
-            (weights, moments), (rows, key) = state, batch
+    def run(start: State, columns: Columns, batches: Array, rates: Array, key: Array) -> State:
+        def step(state: State, batch: tuple[Array, Array, Array]) -> tuple[State, None]:
+            (weights, moments), (rows, rate, key) = state, batch
             gradient = jax.grad(loss)(weights, {name: x[rows] for name, x in columns.items()}, key)
             updates, moments = optimizer.update(gradient, moments, weights)
-            return (optax.apply_updates(weights, updates), moments), None
+            return (optax.tree.add_scale(weights, rate, updates), moments), None
 
-        start = (weights, optimizer.init(weights))
-        return jax.lax.scan(step, start, (batches, jax.random.split(key, steps)))[0][0]
+        return jax.lax.scan(step, start, (batches, rates, jax.random.split(key, len(rates))))[0]
 
-    return dict(run(weights, columns, batches))
+    weights = {name: jnp.asarray(values, jnp.float32) for name, values in weights.items()}
+    state = (weights, optimizer.init(weights))
+    for first in _rounds(steps):
+        taken = slice(first, first + ROUND)
+        rates, round_key = pace * _learning_rates(steps)[taken], jax.random.fold_in(key, first)
+        state = jax.block_until_ready(run(state, columns, batches[taken], rates, round_key))
+    return dict(state[0])
+
+
+def _rounds(steps: int) -> Iterator[int]:
+    for first in range(0, steps, ROUND):
+        print(f"Step {first} of {steps}", end="\r", file=sys.stderr)
+        yield first
+
+
+def _learning_rates(steps: int) -> NDArray[np.float32]:
+    """They rise, stay, and then fall to nothing."""
+    step = np.arange(steps)
+    shares = np.minimum((step + 1) / WARM_UP_STEPS, (steps - step) / (FALLING_SHARE * steps))
+    return (LEARNING_RATE * shares.clip(max=1)).astype(np.float32)
 
 
 def miss(estimate: ArrayLike, truth: ArrayLike) -> Array:

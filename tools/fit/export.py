@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from tools import encoders
 from tools.fit import chain, examples, layers, network, training
@@ -15,6 +16,8 @@ OUTPUTS = {
     "forensic_outputs": network.FORENSIC_OUTPUTS,
     "chain_outputs": chain.OUTPUTS,
 }
+DEAD_ZONE_WIDENING = 0.2
+"""As in src/estimate/network.rs."""
 SAVED_ONCE = ["leaves-q20.jpg", "leaves-q75.jpg", "leaves-q92.jpg", "leaves-mozjpeg-q75.jpg"]
 SAVED_TWICE, FIRST_QUALITY = "leaves-q45-then-q95.jpg", 45
 
@@ -28,7 +31,9 @@ def write(weights: Weights) -> None:
 
 def _saved_once(weights: Weights, name: str) -> dict[str, float]:
     prediction = training.predict(weights, _inputs(ONCE, [(ROOT / "corpus" / name).read_bytes()]))
-    return _fields(prediction) | {
+    fields = _fields(prediction)
+    return fields | {
+        "psnr_low": fields["psnr_low"] - DEAD_ZONE_WIDENING * expit(prediction.quantizer[0, 1]),
         "psnr_rgb": encoders.decibels(prediction.rgb_error.item()),
         "enlargement": max(np.exp(prediction.log_enlargement.item()), 1),
     }

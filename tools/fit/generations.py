@@ -113,6 +113,17 @@ def non_aligned(pixels: Pixels, rng: Generator) -> list[Case]:
     return cases
 
 
+def after_avif_or_palette(pixels: Pixels, rng: Generator) -> list[Case]:
+    """The two that are hardest to find and to size, and the picture without them."""
+    original = Original(pixels)
+    cases = [measured(pixels, original, _fine_setting(rng), rng, is_scored=False)]
+    for codec in ("AVIF", "palette"):
+        between, quality = _through(codec, pixels, rng)
+        case = measured(between, Original(between), _fine_setting(rng), rng, is_scored=False)
+        cases.append(_against(replace(case, other_codec=codec, earliest_quality=quality), original))
+    return cases
+
+
 def after_other_codecs(pixels: Pixels, rng: Generator) -> list[Case]:
     """Three other codecs before a JPEG, and the same picture without any, to tell them from."""
     original = Original(pixels)

@@ -37,6 +37,9 @@ class Standardizer(NamedTuple):
     def none(length: int) -> "Standardizer":
         return Standardizer(jnp.zeros(length), jnp.ones(length))
 
+    def inverse(self) -> "Standardizer":
+        return Standardizer(-self.mean * self.scale, 1 / self.scale)
+
     def __call__(self, values: Array) -> Array:
         return (values - self.mean) * self.scale
 

@@ -51,6 +51,8 @@ class Prediction(NamedTuple):
     quantizer: Array
     """Logits for a trellis and for a dead zone. Only the fit uses them."""
     embedding: Array
+    output_hidden: Array
+    """Only the calibration uses it."""
     non_aligned_logit: Array
     log_enlargement: Array
     earlier_logits: Array
@@ -124,8 +126,8 @@ def predict(
 
     fixed = jax.lax.stop_gradient(errors)
     error, bands = fixed.mean(axis=1), log_bands(fixed)
-    hidden = relu(dense(w, "output_hidden", embedding, joint, bands))
-    out = dict(zip(OUTPUTS, dense(w, "outputs", hidden).T, strict=True))
+    output_hidden = relu(dense(w, "output_hidden", embedding, joint, bands))
+    out = dict(zip(OUTPUTS, dense(w, "outputs", output_hidden).T, strict=True))
     hidden = relu(dense(w, "forensic_hidden", context, forensic_overall))
     hidden = relu(dense(w, "forensic_units", hidden, joint, bands))
     out |= zip(FORENSIC_OUTPUTS, dense(w, "forensic_outputs", hidden).T, strict=True)
@@ -137,6 +139,7 @@ def predict(
         rgb_error=error * jnp.exp(out["luma_to_rgb"] / 4) + jnp.exp(2 * out["chroma_error"]),
         quantizer=jnp.stack([out["trellis"], out["dead_zone"]], axis=1),
         embedding=embedding,
+        output_hidden=output_hidden,
         earlier_logits=jnp.stack(logits, axis=1),
         total_log_distortion=jnp.logaddexp(2 * own, 2 * out["log_added_distortion"]) / 2,
         total_error=error + jnp.exp(out["log_added_error"]),

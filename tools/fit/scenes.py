@@ -23,6 +23,18 @@ def any_sky(rng: Generator) -> Pixels:
     return _with_grain(sky((width, height), rng), rng)
 
 
+def any_gradient(rng: Generator) -> Pixels:
+    """A sky whose colour changes evenly, mostly from top to bottom, or one that swells."""
+    if rng.random() < 0.3:
+        return any_sky(rng)
+    width, height = map(int, rng.integers(200, 360, 2))
+    rows, columns = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]
+    down, across = rng.normal(0, 0.6, (2, 1)) + rng.normal(0, 0.7, (2, 3))
+    slopes = rows[..., None] * down + columns[..., None] * across * rng.uniform(0, 1) ** 2
+    color = rng.uniform(30, 225) + rng.normal(0, 25, 3)
+    return _with_grain(color + np.exp(rng.uniform(1.8, 3.7)) * slopes, rng)
+
+
 def _with_grain(samples: Samples, rng: Generator) -> Pixels:
     grain = rng.standard_normal((*samples.shape[:2], 1))
     grain = grain + rng.choice([0, 0.5]) * rng.standard_normal(samples.shape)

@@ -1,5 +1,7 @@
 """Fits the network for one save."""
 
+from collections.abc import Mapping
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -20,27 +22,33 @@ from tools.fit.layers import Standardizer, Weights
 from tools.fit.network import INPUTS, Prediction
 
 # These were chosen by the errors on held-out pictures.
-BATCH = 192
+BATCH = 256
 QUALITY_PAIRS = 8
 """So many of a batch are pairs of files, which teach the estimates to rise with the quality."""
-BLOCK_PAIRS = 64
+BLOCK_PAIRS = 48
 """So many of a file's block pairs are looked at in one step."""
-INPUT_NOISE = 0.15
-"""Blurring the global features keeps the network from recognizing a picture by them."""
+INPUT_NOISE = np.repeat(np.float32([0.16, 0.2, 0.25]), [101, 48, 80])
+"""Blurring the global features keeps the network from recognizing a picture by them. These are for
+those of luma, those of chroma, and the comparison of the grids."""
+PAIR_NOISE = 0.08
+"""Likewise for the block pairs. All those of a file are shifted alike."""
 FORENSIC_INPUT_NOISE = 0.05
 """The traces of other codecs are too faint for as much."""
 SUSPECT_QUALITY = 50
 """A non-aligned save is to be suspected up to this quality; above it, either answer will do."""
 RECIPE_ODDS = {
     "photos": 1.5,
+    "collages": 1,
     "whole": 1.7,
-    "guetzli": 4,
+    "guetzli": 1.5,
     "other-codecs": 1.5,
     "low-qualities": 1.3,
-    "same-quality": 2.5,
+    "same-quality": 1.6,
     "non-aligned": 1.5,
     "processed": 2,
-    "skies": 2.2,
+    "skies": 1.6,
+    "gradients": 1.9,
+    "avif-palette": 1.7,
     "enlarged": 1.7,
     "aligned": 0.4,
     "aligned-grey": 0.3,
@@ -48,6 +56,18 @@ RECIPE_ODDS = {
     "shrunk": 1.4,
 }
 """How much more often the files of a recipe are drawn than others."""
+REFINING_ODDS = RECIPE_ODDS | {
+    "photos": 2,
+    "whole": 2,
+    "enlarged": 3,
+    "non-aligned": 3,
+    "other-codecs": 1.9,
+    "hazes": 2.6,
+}
+REFINING_PACE = 0.35
+INVENTED_GRAIN = 0.25
+"""In refining, the errors of the skies count this much. Their grain is mostly made up, and the
+network would expect as much in every smooth picture."""
 
 _predict = jax.jit(network.predict)
 
@@ -65,20 +85,46 @@ def predict(weights: Weights, examples: Examples, prefix: str = "") -> Predictio
 
 
 def fit(examples: Examples, steps: int, seed: int) -> Weights:
-    standardizers = [Standardizer.of(jnp.asarray(examples[name][::23])) for name in INPUTS]
-    rng, key = np.random.default_rng(seed), jax.random.key(seed)
-    odds = np.array([RECIPE_ODDS.get(recipe, 1) for recipe in examples["recipe"]])
+    """From random weights."""
+    start = network.initial(jax.random.key(seed), *(examples[name].shape[-1] for name in INPUTS))
+    return _fitted(start, _standardizers(examples), examples, RECIPE_ODDS, steps, seed)
+
+
+def refine(weights: Weights, examples: Examples, steps: int, seed: int) -> Weights:
+    """Goes on more slowly, and nearer to real photos, for what the coefficients leave open."""
+    standardizers = _standardizers(examples)
+    start = network.for_raw_inputs(weights, *(each.inverse() for each in standardizers))
+    shares = np.where(np.isin(examples["recipe"], ["skies", "gradients"]), INVENTED_GRAIN, 1)
+    examples = examples | {"has_errors": examples["has_errors"] * shares}
+    return _fitted(start, standardizers, examples, REFINING_ODDS, steps, seed + 1, REFINING_PACE)
+
+
+def _standardizers(examples: Examples) -> list[Standardizer]:
+    return [Standardizer.of(jnp.asarray(examples[name][::23])) for name in INPUTS]
+
+
+def _fitted(
+    start: Weights,
+    standardizers: list[Standardizer],
+    examples: Examples,
+    odds_by_recipe: Mapping[str, float],
+    steps: int,
+    seed: int,
+    pace: float = 1,
+) -> Weights:
+    """It starts from weights for standardized inputs, and gives those for raw ones."""
+    (rng, pair_rng), key = np.random.default_rng(seed).spawn(2), jax.random.key(seed)
+    odds = np.array([odds_by_recipe.get(recipe, 1) for recipe in examples["recipe"]])
     singles = rng.choice(len(odds), (steps, BATCH - 2 * QUALITY_PAIRS), p=odds / odds.sum())
-    lower = rng.choice(np.flatnonzero(examples["starts_pair"]), (steps, QUALITY_PAIRS))
+    lower = pair_rng.choice(np.flatnonzero(examples["starts_pair"]), (steps, QUALITY_PAIRS))
 
     def loss(weights: Weights, batch: Columns, key: Array) -> Array:
         prediction = _noisy_prediction(weights, standardizers, batch, key)
         each_file = _loss_of_save(prediction, batch) + _forensic_loss(prediction, batch)
         return jnp.mean(each_file) + jnp.mean(_loss_of_pairs(prediction, batch))
 
-    start = network.initial(key, *(examples[name].shape[-1] for name in INPUTS))
     batches = jnp.hstack([lower, lower + 1, singles])
-    fitted = descend(loss, start, jax.device_put(_columns(examples)), batches, key)
+    fitted = descend(loss, start, jax.device_put(_columns(examples)), batches, key, pace)
     return network.for_raw_inputs(fitted, *standardizers)
 
 
@@ -118,8 +164,11 @@ def _noisy_prediction(
     pairs = jax.lax.dynamic_slice_in_dim(batch["pairs"], first, BLOCK_PAIRS, axis=1)
     raw = [batch["per_frequency"], batch["global"], pairs]
     per_frequency, overall, pairs = (each(x) for each, x in zip(standardizers, raw, strict=True))
-    noise = jax.random.uniform(key, overall.shape, minval=-(3**0.5), maxval=3**0.5)
+    shape = (len(overall), overall.shape[1] + pairs.shape[2])
+    noise = jax.random.uniform(key, shape, minval=-(3**0.5), maxval=3**0.5)
     noise = noise.at[QUALITY_PAIRS : 2 * QUALITY_PAIRS].set(noise[:QUALITY_PAIRS])
+    noise, shifts = jnp.split(noise, [overall.shape[1]], axis=1)
+    pairs += PAIR_NOISE * shifts[:, None]
     noisy = (overall + deviation * noise for deviation in (INPUT_NOISE, FORENSIC_INPUT_NOISE))
     log_steps = batch["per_frequency"][..., 0]
     return network.predict(weights, per_frequency, next(noisy), next(noisy), pairs, log_steps)
@@ -130,16 +179,16 @@ def _loss_of_save(prediction: Prediction, batch: Columns) -> Array:
     misses, has_color = miss(errors.mean(1), truth.mean(1)), batch["global"][:, 0]
     quantizer = optax.sigmoid_binary_cross_entropy(prediction.quantizer, batch["quantizer"])
     of_errors = (
-        1.6 * smooth_abs(misses)
+        2.4 * smooth_abs(misses)
         + 0.2 * smooth_abs(miss(errors @ hvs, truth @ hvs))
         + 0.4 * smooth_abs(miss(errors + 0.02, truth + 0.02)).mean(1)
-        + 0.2 * smooth_abs(miss(prediction.rgb_error, batch["rgb"] + 1e-3)) * has_color
+        + 0.6 * smooth_abs(miss(prediction.rgb_error, batch["rgb"] + 1e-3)) * has_color
         + 0.05 * laplace_nll(misses, prediction.psnr_half_width)
-        + 0.15 * quantizer.sum(1)
+        + 0.2 * quantizer.sum(1)
     )
     half_width = prediction.log_distortion_half_width
     of_score = score_loss(prediction.log_distortion, half_width, batch["own_score"])
-    return jnp.asarray(of_errors * batch["has_errors"] + 0.35 * of_score)
+    return jnp.asarray(of_errors * batch["has_errors"] + 0.45 * of_score)
 
 
 def _forensic_loss(prediction: Prediction, batch: Columns) -> Array:
@@ -160,10 +209,10 @@ def _forensic_loss(prediction: Prediction, batch: Columns) -> Array:
     of_error = smooth_abs(misses) + 0.2 * laplace_nll(misses, prediction.earlier_psnr_half_width)
     return jnp.asarray(
         1.2 * of_class
-        + 0.5 * of_jpeg * batch["may_be_hidden_jpeg"]
+        + 0.7 * of_jpeg * batch["may_be_hidden_jpeg"]
         + 0.6 * suspicion * batch["is_clear_case"]
-        + 3 * of_enlargement
-        + 0.15 * of_score
+        + 3.5 * of_enlargement
+        + 0.22 * of_score
         + 0.15 * of_error * ~jnp.isnan(batch["total_score"])
     )
 

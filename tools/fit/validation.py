@@ -44,6 +44,7 @@ def of_saves(weights: Weights, examples: Examples) -> pd.DataFrame:
             is_scored, miss(prediction.total_error, examples["overall"]), np.nan
         ),
         earlier_psnr_half_width=prediction.earlier_psnr_half_width,
+        **{f"unit_{index}": unit for index, unit in enumerate(prediction.output_hidden.T)},
     )
 
 
@@ -95,7 +96,9 @@ def print_saves(results: pd.DataFrame) -> None:
     ]
     groups += [("all other kinds", others), *((str(kind), g) for kind, g in others.groupby("kind"))]
     groups += [(str(name), g) for name, g in modes.groupby("encoder")]
-    groups += [(name, results[results.recipe == name]) for name in ("small", "guetzli", "shrunk")]
+    scored = results.dropna(subset="points")
+    groups += [(name, scored[scored.recipe == name]) for name in ("small", "guetzli", "shrunk")]
+    groups += [("skies", scored[(scored.recipe == "smoothest-parts") & (scored.kind == "photos")])]
     print_table(
         [
             "pictures",

@@ -1,6 +1,7 @@
 """Many pictures out of few: the scales, sharpness, noise and tone of cameras and editors."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -71,16 +72,48 @@ def photo_variant(pixels: Pixels, rng: Generator, may_be_soft: bool = True) -> V
     return Variant(_turned(_rounded(changed), rng), enlargement)
 
 
+def collage(sources: Sequence[Pixels], rng: Generator) -> Variant:
+    """Parts of several photos, each with its own scale and tone, cut along slanted lines.
+
+    A network can recognize a crop of a photo and recall its grain, but hardly a collage.
+    """
+    parts = [natural_variant(source, rng).pixels for source in sources]
+    height, width = np.min([part.shape[:2] for part in parts], axis=0)
+    rows, columns = np.ogrid[-1 : 1 : height * 1j, -1 : 1 : width * 1j]
+    pixels = parts[0][:height, :width].copy()
+    for part in parts[1:]:
+        angle = rng.uniform(0, 2 * np.pi)
+        is_covered = rows * np.sin(angle) + columns * np.cos(angle) > rng.uniform(-0.3, 0.6)
+        pixels[is_covered] = part[:height, :width][is_covered]
+    if rng.random() < 0.5:
+        pixels = _rounded(_toned(pixels.astype(np.float32), rng, saturation=(0.6, 2.2)))
+    return Variant(pixels, 1 if has_fine_detail(pixels) else math.nan)
+
+
 def smooth_variant(pixels: Pixels, rng: Generator) -> Variant:
     """The smoothest of some parts of a photo, which is mostly sky, filling the frame."""
     scale = rng.choice([1, rng.uniform(1, 2.5)])
     crops = [_crop(pixels, scale, (200, 360), rng) for _ in range(6)]
-    chosen = min(crops, key=lambda crop: np.abs(np.diff(crop[::3, ::3, 1].astype(int))).mean())
+    chosen = min(crops, key=_roughness)
     changed = chosen.astype(np.float32)
     if rng.random() < 0.5:
         changed = _toned(changed, rng, saturation=(0.7, 1.8))
     changed += rng.uniform(0, 0.3) * _noise(changed, rng)
     return Variant(_turned(_rounded(changed), rng, transpose=0.2), math.nan)
+
+
+def hazy_variant(pixels: Pixels, rng: Generator) -> Variant:
+    """A smooth part of a photo, often paler. It gets no grain: a shrunken photo keeps little."""
+    scale = rng.choice([1, rng.uniform(0.55, 0.95), rng.uniform(1, 2)], p=[0.4, 0.4, 0.2])
+    crops = [_crop(pixels, scale, (200, 400), rng) for _ in range(4)]
+    chosen = min(crops, key=_roughness).astype(np.float32)
+    haze = chosen.mean(axis=(0, 1)) + rng.normal(0, 25) + rng.normal(0, 10, 3)
+    hazy = haze + min(rng.uniform(0.2, 1.3), 1) * (chosen - chosen.mean(axis=(0, 1)))
+    return Variant(_turned(_rounded(hazy), rng, transpose=0.2), math.nan)
+
+
+def _roughness(pixels: Pixels) -> float:
+    return float(np.abs(np.diff(pixels[::3, ::3, 1].astype(int))).mean())
 
 
 def with_blurred_background(pixels: Pixels, rng: Generator) -> Variant:
