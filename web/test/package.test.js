@@ -107,7 +107,7 @@ test("any view of bytes is taken, and wrong arguments are named", () => {
   }
   for (const [work, message] of [
     [() => analyze("photo.jpg"), /give the file's bytes/],
-    [() => analyze(small, { pixels: true }), /no option pixels; there are pixel, limits/],
+    [() => analyze(small, { pixels: true }), /no option pixels; there are fields, pixel, limits/],
     [() => maps(small, { limits: { max_pixels: -1 } }), /max_pixels must be a whole number/],
     [() => shrink(small, 80), /must be an object/],
     [() => shrink(small, { target: Number.NaN }), /from 0 to 100/],
