@@ -9,7 +9,7 @@ import { resolve } from "node:path";
 import { jpegauge } from "../test/harness.js";
 import { differences, installed } from "../test/installed.js";
 
-const PASSES = 3;
+const PASSES = 10;
 
 const args = [...process.argv.slice(2).map((path) => resolve(path)), "--jobs=1", "--format=jsonl"];
 const lines = jpegauge(...args).trim();
@@ -36,13 +36,18 @@ function nativeSeconds() {
 }
 
 let results = [];
+const ratios = [];
 for (let pass = 1; pass <= PASSES; pass++) {
   const start = cpuSeconds();
   results = records.map(({ path }) => analyzed(path));
   const [ours, theirs] = [cpuSeconds() - start, nativeSeconds()];
   const times = `${ours.toFixed(2)} s against ${theirs.toFixed(2)} s`;
   console.log(`pass ${pass}: ${times}, ${(ours / theirs).toFixed(2)} times the native time`);
+  ratios.push(ours / theirs);
 }
+// The first pass includes compiling.
+const later = ratios.slice(1).sort((a, b) => a - b);
+console.log(`The median of the later passes is ${later[later.length >> 1].toFixed(2)}.`);
 
 /** @type {(record: object) => object} Each front end names a limit in its own way. */
 const comparable = (record) =>
