@@ -69,7 +69,9 @@ def descend(
     for first in _rounds(steps):
         taken = slice(first, first + ROUND)
         rates, round_key = pace * _learning_rates(steps)[taken], jax.random.fold_in(key, first)
-        state = jax.block_until_ready(run(state, columns, batches[taken], rates, round_key))
+        state = run(state, columns, batches[taken], rates, round_key)
+        # Without waiting, the report would run ahead of the work.
+        next(iter(state[0].values())).block_until_ready()
     return dict(state[0])
 
 
@@ -83,7 +85,7 @@ def _learning_rates(steps: int) -> NDArray[np.float32]:
     """They rise, stay, and then fall to nothing."""
     step = np.arange(steps)
     shares = np.minimum((step + 1) / WARM_UP_STEPS, (steps - step) / (FALLING_SHARE * steps))
-    return (LEARNING_RATE * shares.clip(max=1)).astype(np.float32)
+    return np.asarray(LEARNING_RATE * shares.clip(max=1), np.float32)
 
 
 def miss(estimate: ArrayLike, truth: ArrayLike) -> Array:

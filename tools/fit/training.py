@@ -27,7 +27,7 @@ QUALITY_PAIRS = 8
 """So many of a batch are pairs of files, which teach the estimates to rise with the quality."""
 BLOCK_PAIRS = 48
 """So many of a file's block pairs are looked at in one step."""
-INPUT_NOISE = np.repeat(np.float32([0.16, 0.2, 0.25]), [101, 48, 80])
+INPUT_NOISE = np.repeat(np.array([0.16, 0.2, 0.25], np.float32), [101, 48, 80])
 """Blurring the global features keeps the network from recognizing a picture by them. These are for
 those of luma, those of chroma, and the comparison of the grids."""
 PAIR_NOISE = 0.08
