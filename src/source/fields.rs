@@ -62,8 +62,10 @@ impl Item {
             if !start.starts_with(b"\xff\xd8") {
                 return None;
             }
+            // Unpacking may add a segment that states the colour space.
+            let unpacked_length = start.len() as u64 + length.saturating_sub(wanted);
             let analysis = match wanted < length {
-                true => Analysis::of_start(&start, length, end, fields, options),
+                true => Analysis::of_start(&start, unpacked_length, end, fields, options),
                 false => Some(Analysis::new(&start, options).ok()?),
             };
             if let Some(analysis) = analysis {

@@ -111,7 +111,13 @@ fn a_field_has_the_same_value_however_it_is_asked_for() {
     assert_same_values(&resaved, &options, &all_names());
 
     let members: Vec<_> = files.iter().map(|(name, bytes)| (*name, &bytes[..])).collect();
-    for archive in [writers::zip(&members), writers::tar(&members)] {
+    // A frame that DICOM says is RGB gains a segment, and so has another length.
+    let full = Settings { sampling: Some((1, 1)), ..Settings::libjpeg(96) };
+    let unmarked = encode(&dead_leaves(96, 96, 1), full).spliced(2..20, &[]);
+    let syntax = "1.2.840.10008.1.2.4.50";
+    let (dicom, at) = (writers::dicom(syntax, &[&unmarked], 1 << 20), 140 + syntax.len());
+    let dicom = dicom.spliced(at..at, b"\x28\0\x04\0CS\x04\0RGB ");
+    for archive in [writers::zip(&members), writers::tar(&members), dicom] {
         for item in Search::new(&options).bytes("archive", archive) {
             assert_same_values(&item, &options, &Vec::from_iter(OF_HEADERS.split(',')));
         }
