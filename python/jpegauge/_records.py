@@ -11,7 +11,7 @@ from jpegauge._sources import Settings, plain
 from jpegauge._threads import in_order
 from jpegauge._types import Fields, LeftOutWarning, Record, Source
 
-_MOST_AT_ONCE = 16
+_MOST_AT_ONCE = 32
 _SECONDS_AT_ONCE = 0.01
 
 _Given = TypeVar("_Given")
@@ -69,12 +69,9 @@ def _unpickled(settings: Settings, names: list[str]) -> Recorder:
 def _in_batches(
     work: Callable[[list[_Given]], list[_Result]], given: Iterable[_Given], threads: int
 ) -> Iterator[_Result]:
-    """Handing a small file to a thread takes as long as its analysis, so several go together.
-
-    One thread is the caller's own, and takes each file as it is asked for.
+    """Small files go several at a time, since a step through Python or to another thread takes a
+    good part of their analysis. A single thread is the caller's own.
     """
-    if threads == 1:
-        return (work([each])[0] for each in given)
     size, source = 1, iter(given)
 
     def timed(batch: list[_Given]) -> list[_Result]:
@@ -85,5 +82,6 @@ def _in_batches(
         size = min(len(batch) + 1, _MOST_AT_ONCE) if is_quick else max(len(batch) // 2, 1)
         return results
 
-    batches = in_order(timed, iter(lambda: list(islice(source, size)), []), threads)
-    return (result for batch in batches for result in batch)
+    batches = iter(lambda: list(islice(source, size)), [])
+    done = map(timed, batches) if threads == 1 else in_order(timed, batches, threads)
+    return (result for batch in done for result in batch)

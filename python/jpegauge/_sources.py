@@ -60,6 +60,8 @@ def is_source(source: object) -> bool:
 
 def plain(source: Source) -> str | os.PathLike[str] | bytes | Picture:
     """A buffer is copied, since another thread could change it while the GIL is released."""
+    if isinstance(source, str):
+        return source
     if not is_source(source):
         raise TypeError(f"expected a path or bytes, not {type(source).__name__}")
     return bytes(source) if isinstance(source, bytearray | memoryview) else source

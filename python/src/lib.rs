@@ -5,6 +5,7 @@ mod command;
 mod many;
 mod one;
 mod records;
+mod row;
 mod search;
 mod sets;
 mod settings;

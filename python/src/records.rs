@@ -3,9 +3,9 @@
 use jpegauge::{Fields, Options, Record};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pythonize::pythonize;
 
 use crate::Object;
+use crate::row::Blank;
 use crate::settings::Settings;
 use crate::source::{Source, exception, without_empty_path};
 
@@ -14,15 +14,16 @@ use crate::source::{Source, exception, without_empty_path};
 pub struct Recorder {
     options: Options,
     fields: Fields,
+    blank: Blank,
 }
 
 #[pymethods]
 impl Recorder {
     #[new]
-    fn new(settings: Settings, names: Option<Vec<String>>) -> PyResult<Self> {
+    fn new(py: Python<'_>, settings: Settings, names: Option<Vec<String>>) -> PyResult<Self> {
         let fields = names.map_or_else(|| Ok(Fields::default()), Fields::new);
         let fields = fields.map_err(|error| PyValueError::new_err(error.to_string()))?;
-        Ok(Self { options: settings.options(), fields })
+        Ok(Self { options: settings.options(), blank: Blank::new(py, fields.names())?, fields })
     }
 
     #[getter]
@@ -59,7 +60,7 @@ impl Recorder {
 
 impl Recorder {
     fn row<'py>(&self, py: Python<'py>, record: Record) -> PyResult<Object<'py>> {
-        Ok(pythonize(py, &self.fields.row(&without_empty_path(record)))?)
+        Ok(self.blank.filled(py, &self.fields.row(&without_empty_path(record)))?.into_any())
     }
 }
 

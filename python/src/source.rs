@@ -9,6 +9,7 @@ use jpegauge::{Caller, Error, ErrorKind, Options, Record};
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
 
 use crate::Object;
 use crate::settings::Settings;
@@ -64,14 +65,25 @@ pub fn failed(name: PathBuf, cause: String) -> Picture {
     Picture(Item::failed(name, io::Error::other(cause)))
 }
 
-#[derive(FromPyObject)]
 pub enum Source {
-    #[pyo3(transparent, annotation = "bytes")]
     Bytes(PyBackedBytes),
-    #[pyo3(transparent, annotation = "Picture")]
     Picture(Py<Picture>),
-    #[pyo3(transparent, annotation = "str | os.PathLike")]
     Path(PathBuf),
+}
+
+/// A derived one would make an exception for each variant that it passes over.
+impl<'a, 'py> FromPyObject<'a, 'py> for Source {
+    type Error = PyErr;
+
+    fn extract(given: Borrowed<'a, 'py, PyAny>) -> PyResult<Self> {
+        if given.is_instance_of::<PyBytes>() {
+            Ok(Self::Bytes(given.extract()?))
+        } else if given.is_instance_of::<Picture>() {
+            Ok(Self::Picture(given.extract()?))
+        } else {
+            Ok(Self::Path(given.extract()?))
+        }
+    }
 }
 
 impl Source {
