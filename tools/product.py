@@ -2,6 +2,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import tempfile
 from collections.abc import Sequence
@@ -24,6 +25,12 @@ def build(name: str = "jpegauge", package: str = "jpegauge") -> Path:
     messages = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, check=True).stdout
     made = [json.loads(line).get("executable") for line in messages.splitlines()]
     return Path(next(filter(None, reversed(made))))
+
+
+def children_seconds() -> float:
+    """The CPU time of the programs that have run so far."""
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def analyze(files: Sequence[bytes], *flags: str) -> list[Record]:

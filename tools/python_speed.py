@@ -5,7 +5,6 @@
 
 import argparse
 import math
-import resource
 import statistics
 import subprocess
 import time
@@ -16,11 +15,11 @@ from pathlib import Path
 import jpeglib
 
 import jpegauge
-from tools.product import ROOT, build
+from tools.product import ROOT, build, children_seconds
 from tools.tables import print_table
 
-ROUNDS = 7
-BYTES_IN_A_ROUND = 30_000_000
+ROUNDS = 15
+BYTES_IN_A_ROUND = 15_000_000
 
 
 def seconds(read: Callable[[str], object], paths: list[str]) -> float:
@@ -61,11 +60,6 @@ def beside_command_line(paths: list[str]) -> list[float | str]:
         rounds.append((own, children_seconds() - start))
     ratio = statistics.median(own / other for own, other in rounds)
     return [1e3 * statistics.median(own for own, _ in rounds) / len(paths), f"{ratio:.0%}"]
-
-
-def children_seconds() -> float:
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def main() -> None:

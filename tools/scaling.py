@@ -7,7 +7,6 @@ import argparse
 import os
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -19,13 +18,13 @@ LAYOUTS = {"baseline": [], "restarts": ["-restart", "1"], "progressive": ["-prog
 
 
 def cost(*arguments: str | Path) -> list[int]:
-    """The least milliseconds of five runs, and the greatest peak of resident MiB."""
+    """The least milliseconds of CPU time in five runs, and the greatest peak of resident MiB."""
     command = ["time", "-f", "%M", product.build(), *arguments]
     times, peaks = [], []
     for _ in range(5):
-        start = time.perf_counter()
+        start = product.children_seconds()
         run = subprocess.run(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
-        times.append(time.perf_counter() - start)
+        times.append(product.children_seconds() - start)
         peaks.append(int(run.stderr.split()[-1]))
     return [round(1e3 * min(times)), round(max(peaks) / 1024)]
 
@@ -73,7 +72,7 @@ def main() -> None:
                     *cost("--jobs", "2", "--format", "jsonl", many),
                 ]
             )
-    print_table(["input", "its size, MiB", "ms", "peak memory, MiB"], rows)
+    print_table(["input", "its size, MiB", "CPU time, ms", "peak memory, MiB"], rows)
 
 
 if __name__ == "__main__":
