@@ -39,9 +39,9 @@ const WORTH_REENCODING: f64 = 0.10;
 /// Optimizing costs nothing but the rewrite.
 const WORTH_OPTIMIZING: f64 = 0.02;
 
-/// The loss that a save adds is surer than the loss so far, so a forecast inherits only this power of
-/// the file's uncertainty. It was set by judgement, and checked with `python -m tools.advice`.
-const INHERITED_UNCERTAINTY: f64 = 0.75;
+/// A forecast is less sure than the file's own estimate, and the search favours those that err
+/// upwards. So it inherits this power of the file's uncertainty, chosen by `python -m tools.advice`.
+const INHERITED_UNCERTAINTY: f64 = 1.25;
 
 /// Says how to make a JPEG smaller while its estimated SSIMULACRA2 stays at `target` or above.
 /// Where the estimate is unsure, it leaves a margin.

@@ -72,7 +72,7 @@ fn the_advised_file_is_about_the_smallest_of_all_that_reach_the_target() {
         let [low, score, high] =
             [record.ssimulacra2_low, record.ssimulacra2, record.ssimulacra2_high]
                 .map(|each| 100.0 - each.unwrap());
-        let doubt = (low / score).min(score / high).powf(0.75);
+        let doubt = (low / score).min(score / high).powf(1.25);
         for target in (51..=90).step_by(3).map(f64::from) {
             let low_end = |score: f64| 100.0 - (100.0 - score) * doubt;
             let reaches = |score| score >= target && low_end(score) >= target - 3.0;
