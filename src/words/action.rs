@@ -28,6 +28,7 @@ pub(crate) fn what_to_do(record: &Record, tools: Tools) -> Option<&'static str> 
         (Verdict::LossyBitmap, _) => {
             "Keep the original if you have it, and make any JPEGs from that."
         }
+        (Verdict::TooSmall, _) => "Judge it by eye, or by its PSNR.",
         (_, None) => "Keep it, and make any JPEGs from it.",
         (_, Some(grade)) if grade < Grade::High => {
             "Make it again from a better original, if there is one. A higher quality now brings nothing back."

@@ -135,6 +135,9 @@ pub enum Verdict {
         /// Whether it also hints at a loss that is not counted.
         is_at_best: bool,
     },
+    /// A side has 112 pixels or fewer, and the score is under 70. SSIMULACRA2 has fewer scales there
+    /// and reads far lower, so its steps do not tell what a viewer notices.
+    TooSmall,
 }
 
 impl Verdict {
@@ -146,6 +149,7 @@ impl Verdict {
             _ if record.has(Warning::FilledArea) => Self::Filled,
             _ if record.has(Warning::AttachmentMissing) => Self::AttachmentMissing,
             _ if record.has(Warning::LossyBitmap) => Self::LossyBitmap,
+            (_, Some(grade)) if grade < Grade::High && record.has_fewer_scales() => Self::TooSmall,
             (_, Some(grade)) => Self::graded(record, grade),
             (_, None) if record.shows_no_loss() => Self::NoLossFound,
             (_, None) => Self::NoEstimate,
@@ -207,6 +211,7 @@ impl Verdict {
             }
             Self::NoLossFound => "no loss found".to_owned(),
             Self::NoEstimate => "no estimate".to_owned(),
+            Self::TooSmall => "too small to grade".to_owned(),
             Self::Filled => "filled area".to_owned(),
             Self::AttachmentMissing => "attachment missing".to_owned(),
             Self::LossyBitmap => "lossy bitmap".to_owned(),
@@ -234,6 +239,7 @@ impl Verdict {
             ),
             Self::NoLossFound => "it is stored exactly, and shows no earlier loss",
             Self::NoEstimate => "the model does not cover this kind of file",
+            Self::TooSmall => "SSIMULACRA2 reads low for so small a picture, however it looks",
             Self::Filled => "it was made from a cut file, and grey or green stands for the rest",
             Self::AttachmentMissing => "a gain map or video that it declares is cut short or gone",
             Self::LossyBitmap => "its own format lost detail, which is not measured",
@@ -259,6 +265,12 @@ pub(super) fn loss_in_words(loss: &str) -> &'static str {
 }
 
 impl Record {
+    fn has_fewer_scales(&self) -> bool {
+        /// From this many pixels a side, SSIMULACRA2 has all of its six scales.
+        const ALL_SCALES_FROM: u32 = 113;
+        [self.width, self.height].into_iter().flatten().any(|side| side < ALL_SCALES_FROM)
+    }
+
     /// The width that the detail of a soft picture needs, to two digits.
     pub(super) fn soft_width(&self) -> Option<u32> {
         /// The least common factor of enlargement. Few sharp photos read as much.

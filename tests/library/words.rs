@@ -30,6 +30,16 @@ fn the_app_advises_no_command() {
     assert!(detail.contains("can be made smaller") && !detail.contains("jpegauge"));
 }
 
+/// Quality 80 leaves this picture 38 dB, and its true SSIMULACRA2 is −4.
+#[test]
+fn an_icon_is_not_called_ruined_for_its_size() {
+    let mut icon = analyze(&corpus("small-baseline.jpg"));
+    assert_eq!((Verdict::of(&icon), Verdict::of(&icon).grade()), (Verdict::TooSmall, None));
+    assert!(line(&icon, "What to do").contains("PSNR"));
+    (icon.width, icon.height) = (Some(113), Some(113));
+    assert!(Verdict::of(&icon).grade() < Some(Grade::High) && Verdict::of(&icon).grade().is_some());
+}
+
 #[test]
 fn grades_begin_where_the_published_scale_names_them() {
     for (score, name, below) in [
